@@ -1,0 +1,24 @@
+const sources = {
+  transform: {
+    '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }],
+  },
+  extensionsToTreatAsEsm: ['.ts'],
+  // Sources import each other by the names that they have once built.
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+  modulePathIgnorePatterns: ['<rootDir>/.baton'],
+};
+
+export default {
+  maxWorkers: 2,
+  testTimeout: 120_000,
+  projects: [
+    { ...sources, displayName: 'rules', testMatch: ['<rootDir>/tests/rules/**/*.test.js'] },
+    {
+      ...sources,
+      displayName: 'system',
+      testMatch: ['<rootDir>/tests/system/**/*.test.js'],
+      globalSetup: '<rootDir>/tests/support/start-servers.js',
+      globalTeardown: '<rootDir>/tests/support/stop-servers.js',
+    },
+  ],
+};
