@@ -1,0 +1,102 @@
+import type { NewEvent } from '../events/event.js';
+import { KB } from '../input/fields.js';
+import { jsonSize } from '../json.js';
+import { problemOf, Refusal } from '../problems.js';
+import { assertEnoughReviewers } from './approvals.js';
+import type { Command } from './commands.js';
+import { type Change, Draft } from './draft.js';
+import { applyEffect } from './effects.js';
+import type { Input } from './inputs.js';
+import { isOpen, type LifecycleCommandName } from './lifecycle.js';
+import { refused, type Refused } from './outcome.js';
+import { assertCurrent, assertPermitted, assertStateAllows } from './preconditions.js';
+import type { Task } from './task.js';
+import { BATON_ACTOR, nextTimer } from './timers.js';
+import { resolveTransition } from './transition.js';
+
+export type Decision = ({ ok: true } & Change) | Refused;
+
+/** Keeps a task, twice over, inside Temporal's 2 MB payload limit. */
+export const MAX_TASK_BYTES = 512 * KB;
+
+/** All the rules of one task: the next version with its events, or a refusal. */
+export function decide(task: Task, input: Input, now: number): Decision {
+  if (input.name === 'malformed') return refused(input.problem, task);
+  try {
+    const draft = input.name === 'timer' ? fireTimer(task, now) : run(task, input, now);
+    return { ok: true, ...draft.finish() };
+  } catch (error) {
+    return refused(problemOf(error), task);
+  }
+}
+
+function fireTimer(task: Task, now: number): Draft {
+  const timer = nextTimer(task);
+  if (!timer || timer.at > now)
+    throw new Refusal('invalid_transition', `No timer of task ${task.id} is due.`);
+  const draft = new Draft(task, { name: 'timer', actor: BATON_ACTOR }, now);
+  timer.fire(draft);
+  return draft;
+}
+
+function run(task: Task, given: Command, now: number): Draft {
+  assertCurrent(task, given);
+  const command = plainCommand(task, given);
+  assertStateAllows(task, command.name);
+  assertPermitted(task, command.name, command, given.name === 'transition');
+
+  const draft = new Draft(task, command, now);
+  applyEffect(draft, command.name, command);
+  if (isOpen(draft.task)) {
+    assertEnoughReviewers(draft.task);
+    assertFits(task, draft.task);
+  }
+  if (overBudget(draft.task) && !overBudget(task)) {
+    draft.emit('task.budget_exceeded', { cost: draft.task.cost, budget_limit: draft.task.budget_limit });
+  }
+  return draft;
+}
+
+function plainCommand(task: Task, command: Command): Command<LifecycleCommandName> {
+  if (command.name === 'transition') return resolveTransition(task, command);
+  if (command.name === 'assign' && command.assignee === null) return { ...command, name: 'release' };
+  return command;
+}
+
+function overBudget({ cost, budget_limit }: Task): boolean {
+  return budget_limit !== null && cost > budget_limit;
+}
+
+function assertFits(before: Task, after: Task): void {
+  const size = jsonSize(after);
+  if (size <= MAX_TASK_BYTES || size <= jsonSize(before)) return;
+  throw new Refusal(
+    'too_large',
+    `Task ${after.id} would grow past ${MAX_TASK_BYTES / KB} KB. Keep large content elsewhere.`,
+  );
+}
+
+/** How a refused signal shows in the task's history. */
+export function refusalEvent(
+  task: Task,
+  input: Exclude<Input, { name: 'timer' }>,
+  { error }: Refused,
+  now: number,
+): NewEvent {
+  return {
+    type: 'task.command_refused',
+    task_id: task.id,
+    version: task.version,
+    at: new Date(Math.max(now, Date.parse(task.updated_at))).toISOString(),
+    actor: input.actor,
+    from: null,
+    to: null,
+    note: null,
+    data: {
+      command: input.name === 'malformed' ? input.signal : input.name,
+      request_id: input.request_id,
+      code: error.code,
+      detail: error.detail,
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import { quote } from '../input/wording.js';
+import { isJsonObject } from '../json.js';
+import { type Problem, problemOf } from '../problems.js';
+import { type Command, isCommandName, parseCommand } from './commands.js';
+import { senderFields } from './fields.js';
+import { assertStorable } from '../input/storable.js';
+
+/** A signal that could not be read. It takes its turn like any other, and is refused. */
+export interface Malformed {
+  name: 'malformed';
+  request_id: string;
+  actor: string | null;
+  signal: string;
+  problem: Problem;
+}
+
+/** The task's next timer is due. A replay is told apart by the version, so this needs no request id. */
+export interface TimerDue {
+  name: 'timer';
+  request_id?: undefined;
+}
+
+/** Whatever a task's loop takes, one at a time. */
+export type Input = Command | Malformed | TimerDue;
+
+function salvage(payload: unknown, field: 'actor' | 'request_id'): string | undefined {
+  const value = isJsonObject(payload) ? payload[field] : undefined;
+  try {
+    assertStorable(value);
+    return senderFields()[field].parse(value) ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads a signal. Whatever it holds, this returns something small that can be stored. */
+export function readSignal(signal: string, payload: unknown, fallbackRequestId: string): Command | Malformed {
+  try {
+    return parseCommand(signal, payload, fallbackRequestId);
+  } catch (error) {
+    return {
+      name: 'malformed',
+      // The sender finds the refusal under their own request id, if that much was readable.
+      request_id: salvage(payload, 'request_id') ?? fallbackRequestId,
+      actor: salvage(payload, 'actor') ?? null,
+      signal: isCommandName(signal) ? signal : quote(signal).slice(1, -1),
+      problem: problemOf(error),
+    };
+  }
+}
