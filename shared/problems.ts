@@ -35,10 +35,14 @@ export const problemSchema = lazy(() =>
   z.object({
     code: z.enum(Object.keys(PROBLEM_STATUS) as ProblemCode[]),
     detail: z.string(),
-    errors: z.array(z.object({ path: z.string(), message: z.string() })).optional(),
+    errors: z
+      .array(z.object({ path: z.string(), message: z.string(), code: z.string().optional() }))
+      .optional(),
     task_status: z.string().optional(),
     allowed_commands: z.array(z.string()).optional(),
     request_id: z.string().optional(),
+    depth: z.int().optional(),
+    max_depth: z.int().optional(),
   }),
 );
 

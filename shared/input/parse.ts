@@ -73,6 +73,11 @@ function fieldErrors(issue: z.core.$ZodIssue): FieldError[] {
 /** The one way in for outside data. Throws a `Refusal` that names each bad field, its value and the likely fix. */
 export function parseInput<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
   assertStorable(value);
+  return parseShape(schema, value);
+}
+
+/** Like `parseInput`, for an envelope whose parts each go through `parseInput` afterwards. */
+export function parseShape<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
   // Compiling a parser does not pay in a workflow, where each schema is used about once.
   const result = schema.safeParse(value, { error: explain, jitless: true });
   if (result.success) return result.data;

@@ -2,13 +2,16 @@ import type { NewEvent } from '../events/event.js';
 import { KB } from '../input/fields.js';
 import { jsonSize } from '../json.js';
 import { problemOf, Refusal } from '../problems.js';
+import type { TaskAddress } from './address.js';
 import { assertEnoughReviewers } from './approvals.js';
 import type { Command } from './commands.js';
+import { createTask } from './creation.js';
 import { type Change, Draft } from './draft.js';
 import { applyEffect } from './effects.js';
-import type { Input } from './inputs.js';
+import type { Creation } from './fields.js';
+import type { Input, Signalled } from './inputs.js';
 import { isOpen, type LifecycleCommandName } from './lifecycle.js';
-import { refused, type Refused } from './outcome.js';
+import { type Outcome, refused, type Refused, taskNotFound } from './outcome.js';
 import { assertCurrent, assertPermitted, assertStateAllows } from './preconditions.js';
 import type { Task } from './task.js';
 import { BATON_ACTOR, nextTimer } from './timers.js';
@@ -28,6 +31,23 @@ export function decide(task: Task, input: Input, now: number): Decision {
   } catch (error) {
     return refused(problemOf(error), task);
   }
+}
+
+/** Like `decide`, for an address that may hold no task. */
+export function decideAt(address: TaskAddress, task: Task | null, input: Input, now: number): Decision {
+  return task ? decide(task, input, now) : refused(taskNotFound(address).problem);
+}
+
+export function decideCreation(address: TaskAddress, creation: Creation, now: number): Decision {
+  try {
+    return { ok: true, ...createTask(address, creation, now) };
+  } catch (error) {
+    return refused(problemOf(error));
+  }
+}
+
+export function outcomeOf(decision: Decision): Outcome {
+  return decision.ok ? { ok: true, task: decision.task } : decision;
 }
 
 function fireTimer(task: Task, now: number): Draft {
@@ -77,12 +97,7 @@ function assertFits(before: Task, after: Task): void {
 }
 
 /** How a refused signal shows in the task's history. */
-export function refusalEvent(
-  task: Task,
-  input: Exclude<Input, { name: 'timer' }>,
-  { error }: Refused,
-  now: number,
-): NewEvent {
+export function refusalEvent(task: Task, input: Signalled, { error }: Refused, now: number): NewEvent {
   return {
     type: 'task.command_refused',
     task_id: task.id,

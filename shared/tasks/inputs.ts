@@ -1,9 +1,9 @@
+import { assertStorable } from '../input/storable.js';
 import { quote } from '../input/wording.js';
 import { isJsonObject } from '../json.js';
 import { type Problem, problemOf } from '../problems.js';
 import { type Command, isCommandName, parseCommand } from './commands.js';
 import { senderFields } from './fields.js';
-import { assertStorable } from '../input/storable.js';
 
 /** A signal that could not be read. It takes its turn like any other, and is refused. */
 export interface Malformed {
@@ -20,8 +20,10 @@ export interface TimerDue {
   request_id?: undefined;
 }
 
+export type Signalled = Command | Malformed;
+
 /** Whatever a task's loop takes, one at a time. */
-export type Input = Command | Malformed | TimerDue;
+export type Input = Signalled | TimerDue;
 
 function salvage(payload: unknown, field: 'actor' | 'request_id'): string | undefined {
   const value = isJsonObject(payload) ? payload[field] : undefined;
@@ -34,7 +36,7 @@ function salvage(payload: unknown, field: 'actor' | 'request_id'): string | unde
 }
 
 /** Reads a signal. Whatever it holds, this returns something small that can be stored. */
-export function readSignal(signal: string, payload: unknown, fallbackRequestId: string): Command | Malformed {
+export function readSignal(signal: string, payload: unknown, fallbackRequestId: string): Signalled {
   try {
     return parseCommand(signal, payload, fallbackRequestId);
   } catch (error) {

@@ -27,7 +27,7 @@ const filters = z.strictObject({
   closed_before: moment().describe('Closed before this time'),
   deadline_after: moment().describe('Due at or after this time'),
   deadline_before: moment().describe('Due before this time'),
-  sort: z.enum(SORTS).describe('created_at unless given; priority runs from critical to low; "-" reverses'),
+  sort: z.enum(SORTS).describe('created_at unless given; "-" descends, so -priority puts critical first'),
 });
 
 export const taskQuerySchema = filters.partial().extend(pageFields());

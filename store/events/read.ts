@@ -1,0 +1,25 @@
+import sql from 'sql-template-tag';
+import type { BatonEvent } from '../../shared/events/event.js';
+import type { Page, PageQuery } from '../../shared/input/query.js';
+import type { TaskAddress } from '../../shared/tasks/address.js';
+import type { Queries } from '../database.js';
+import { isoTime, readPage } from '../paging.js';
+
+/** A row of `events` as the API shows it. */
+export const EVENT = sql`json_build_object(
+  'id', events.id, 'type', events.type, 'workspace', events.workspace, 'task_id', events.task_id,
+  'version', events.version, 'at', ${isoTime('events.at')}, 'actor', events.actor,
+  'from', events.from_state, 'to', events.to_state, 'note', events.note, 'data', events.data)`;
+
+export function readHistory(
+  db: Queries,
+  { workspace, id }: TaskAddress,
+  query: PageQuery,
+): Promise<Page<BatonEvent>> {
+  const where = [sql`workspace = ${workspace} and task_id = ${id}`];
+  return readPage(
+    db,
+    { item: EVENT, from: sql`events`, where, order: { name: 'history', keys: ['seq'] } },
+    query,
+  );
+}

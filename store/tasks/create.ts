@@ -1,0 +1,106 @@
+import sql from 'sql-template-tag';
+import { quote } from '../../shared/input/wording.js';
+import { problemOf, Refusal } from '../../shared/problems.js';
+import type { TaskAddress } from '../../shared/tasks/address.js';
+import { type Decision, outcomeOf } from '../../shared/tasks/decide.js';
+import { type Outcome, refused } from '../../shared/tasks/outcome.js';
+import type { Task } from '../../shared/tasks/task.js';
+import { workspaceNotFound } from '../access/workspaces.js';
+import type { Database, Queries } from '../database.js';
+import { findOutcome, recordOutcome } from './outcomes.js';
+import { readStored } from './read.js';
+import { assertReferencesExist } from './references.js';
+import { creationStatements } from './write.js';
+
+export interface CreationRequest {
+  address: TaskAddress;
+  request_id: string;
+  decision: Decision;
+}
+
+interface Rivals {
+  same_key: Task | null;
+  id_taken: boolean;
+  deleted_id: string | null;
+  workspace_exists: boolean;
+}
+
+/** Refuses a task that cannot be stored. Returns the earlier task that has its idempotency key, if there is one. */
+export async function guardCreation(db: Queries, task: Task): Promise<Task | undefined> {
+  const { workspace, id, idempotency_key: key } = task;
+  const rivals = await db.row<Rivals>(sql`
+    select
+      (select task from tasks where workspace = ${workspace} and idempotency_key = ${key}) as same_key,
+      exists (select from tasks where workspace = ${workspace} and id = ${id}) as id_taken,
+      coalesce(
+        (select id from task_tombstones where workspace = ${workspace} and idempotency_key = ${key}),
+        (select id from task_tombstones where workspace = ${workspace} and id = ${id})) as deleted_id,
+      exists (select from workspaces where id = ${workspace}) as workspace_exists`);
+
+  if (!rivals?.workspace_exists) throw workspaceNotFound(workspace);
+  if (rivals.same_key) return rivals.same_key;
+  if (rivals.id_taken) throw new Refusal('already_exists', `Task ${id} already exists. Choose another id.`);
+  if (rivals.deleted_id) {
+    const what = key ? `Its id and the idempotency key ${quote(key)} are` : 'Its id is';
+    throw new Refusal(
+      'already_exists',
+      `Task ${rivals.deleted_id} was deleted. ${what} not used again: choose another.`,
+    );
+  }
+  await assertReferencesExist(db, task);
+  return undefined;
+}
+
+/** The answer to a creation that makes no new task: a refusal, or an earlier task. Undefined where it may go ahead. */
+async function answerWithoutCreating(db: Queries, decision: Decision): Promise<Outcome | undefined> {
+  if (!decision.ok) return decision;
+  try {
+    const earlier = await guardCreation(db, decision.task);
+    return earlier && { ok: true, task: earlier, existing: true };
+  } catch (error) {
+    return refused(problemOf(error));
+  }
+}
+
+/**
+ * Answers a creation from the store alone, where it can. Undefined where a workflow must be started.
+ *
+ * @param remember Whether to store the answer under the request id, as for `settle`.
+ */
+export async function settleCreation(
+  db: Database,
+  request: CreationRequest,
+  remember: boolean,
+): Promise<Outcome | undefined> {
+  const { address, request_id, decision } = request;
+  const answer = await answerWithoutCreating(db, decision);
+  // Read second: if the task turned out to exist, the request that made it has its outcome by now.
+  const first = await findOutcome(db, address, request_id);
+  if (first || !answer || !remember) return first ?? answer;
+  return db.transaction(async (tx) => {
+    const winner = await findOutcome(tx, address, request_id);
+    if (!winner) await tx.write(recordOutcome(address, request_id, answer));
+    return winner ?? answer;
+  });
+}
+
+/** Null where the task was stored just as decided. Otherwise the request's answer, and what the address holds. */
+export type CreationResult = { outcome: Outcome; stored: Task | null } | null;
+
+export function commitCreation(
+  db: Database,
+  { address, request_id, decision }: CreationRequest,
+): Promise<CreationResult> {
+  return db.transaction(async (tx) => {
+    const answer = await answerWithoutCreating(tx, decision);
+    const { task: stored, outcome: first } = await readStored(tx, address, request_id);
+    if (first) return { outcome: first, stored };
+
+    const record = recordOutcome(address, request_id, answer ?? outcomeOf(decision));
+    await tx.write(
+      record,
+      ...(decision.ok && !answer ? creationStatements(address.workspace, [decision]) : []),
+    );
+    return answer ? { outcome: answer, stored } : null;
+  });
+}
