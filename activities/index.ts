@@ -1,0 +1,8 @@
+import type { Database } from '../store/database.js';
+import { taskActivities } from './tasks.js';
+
+export function createActivities(db: Database) {
+  return {
+    ...taskActivities(db),
+  };
+}

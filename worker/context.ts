@@ -1,0 +1,19 @@
+import type { Client } from '@temporalio/client';
+import type { Log } from '../shared/log.js';
+import type { Environment } from '../shared/settings.js';
+import type { Database } from '../store/database.js';
+import type { Notifications } from '../store/notifications.js';
+
+/** What the parts of a worker process share. */
+export interface WorkerContext {
+  db: Database;
+  notifications: Notifications;
+  temporal: Client;
+  taskQueue: string;
+  env: Environment;
+  log: Log;
+}
+
+export interface Stoppable {
+  stop(): Promise<void>;
+}

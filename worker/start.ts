@@ -1,0 +1,90 @@
+import { NativeConnection, Worker } from '@temporalio/worker';
+import { pino } from 'pino';
+import { createActivities } from '../activities/index.js';
+import { temporalClient, temporalSettings } from '../client/signals/connection.js';
+import type { Log } from '../shared/log.js';
+import type { Environment } from '../shared/settings.js';
+import { messageOf, SetupError } from '../shared/setup-error.js';
+import { Teardown } from '../shared/teardown.js';
+import { Database, databaseUrlIn } from '../store/database.js';
+import { migrate } from '../store/migrate.js';
+import { Notifications } from '../store/notifications.js';
+import { WORKFLOW_BUNDLE } from './bundle.js';
+import type { WorkerContext } from './context.js';
+import { registerSearchAttributes } from './search-attributes.js';
+import { startSignalRelay } from './signals/relay.js';
+
+export interface WorkerOptions {
+  /** Where `DATABASE_URL`, `TEMPORAL_ADDRESS` and the other settings are read from. Default: `process.env`. */
+  env?: Environment;
+  /** Default: warnings and errors, as JSON on standard output. */
+  log?: Log;
+}
+
+export interface RunningWorker {
+  /** Finishes the work in hand and closes every connection. */
+  stop(): Promise<void>;
+  /** Resolves once stopped, and rejects if the worker fails. */
+  stopped: Promise<void>;
+}
+
+/** Shared with the benchmark, whose baselines must run on the same terms. */
+export const WORKER_TUNING = {
+  maxCachedWorkflows: 500,
+  maxConcurrentWorkflowTaskExecutions: 64,
+  maxConcurrentLocalActivityExecutions: 64,
+  // After a crash, this is how long a task's next command waits for the worker that had it cached.
+  stickyQueueScheduleToStartTimeout: '2 seconds',
+  shutdownGraceTime: '5 seconds',
+} as const;
+
+/** Starts the Temporal worker and the relays, after bringing the database up to date. */
+export function startWorker({
+  env = process.env,
+  log = pino({ level: 'warn' }),
+}: WorkerOptions = {}): Promise<RunningWorker> {
+  const teardown = new Teardown();
+  return teardown.ifFails(async () => {
+    const databaseUrl = databaseUrlIn(env);
+    const settings = temporalSettings(env);
+    const { namespace, taskQueue } = settings;
+
+    await migrate(databaseUrl);
+    const db = new Database(databaseUrl, log);
+    teardown.add(() => db.close());
+    const notifications = new Notifications(databaseUrl, log);
+    teardown.add(() => notifications.close());
+
+    const connection = await NativeConnection.connect(settings.connection).catch((cause: unknown) => {
+      const address = String(settings.connection.address);
+      throw new SetupError(
+        `Cannot connect to Temporal at ${address}. Check TEMPORAL_ADDRESS. (${messageOf(cause)})`,
+        { cause },
+      );
+    });
+    teardown.add(() => connection.close());
+    const temporal = temporalClient(settings);
+    teardown.add(() => temporal.connection.close());
+    await registerSearchAttributes(temporal);
+
+    const worker = await Worker.create({
+      ...WORKER_TUNING,
+      connection,
+      namespace,
+      taskQueue,
+      workflowBundle: { codePath: WORKFLOW_BUNDLE },
+      activities: createActivities(db),
+    });
+    const stopped = worker.run();
+    teardown.add(async () => {
+      if (worker.getState() === 'RUNNING') worker.shutdown();
+      await stopped;
+    });
+
+    const context: WorkerContext = { db, notifications, temporal, taskQueue, env, log };
+    const signalRelay = startSignalRelay(context);
+    teardown.add(() => signalRelay.stop());
+
+    return { stop: teardown.run, stopped };
+  });
+}
