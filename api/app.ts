@@ -1,0 +1,60 @@
+import Fastify, { type FastifyBaseLogger, LogController } from 'fastify';
+import type { ZodTypeProvider } from 'fastify-type-provider-zod';
+import { KB } from '../shared/input/fields.js';
+import { quote } from '../shared/input/wording.js';
+import { type Identify, requireKeys } from './access/authenticate.js';
+import { accessRoutes } from './access/routes.js';
+import type { Api, ApiContext } from './context.js';
+import { healthRoutes } from './health.js';
+import { readInputStrictly } from './input.js';
+import { describeApi } from './openapi.js';
+import { sendProblem, toProblem } from './problems.js';
+import { taskRoutes } from './tasks/routes.js';
+
+const FEATURES: ((app: Api, context: ApiContext) => void)[] = [accessRoutes, taskRoutes];
+
+export async function createApp(
+  context: ApiContext,
+  identify: Identify,
+  log: FastifyBaseLogger,
+): Promise<Api> {
+  const app: Api = Fastify({
+    loggerInstance: log,
+    logController: new LogController({ disableRequestLogging: true }),
+    bodyLimit: KB * KB,
+    return503OnClosing: false,
+    routerOptions: { maxParamLength: 2048 },
+    frameworkErrors: (error, request, reply) => void sendProblem(reply, toProblem(error, request)),
+  }).withTypeProvider<ZodTypeProvider>();
+
+  readInputStrictly(app);
+  app.setErrorHandler((error, request, reply) => sendProblem(reply, toProblem(error, request)));
+  app.setNotFoundHandler(({ method, url }, reply) =>
+    sendProblem(reply, {
+      code: 'not_found',
+      detail: `There is no route ${method} ${quote(url)}. /docs lists them all.`,
+    }),
+  );
+  app.addHook('onSend', (_request, reply, _payload, done) => {
+    // Otherwise a kept-alive connection would hold up the stop until it timed out.
+    if (context.closing.aborted) reply.header('connection', 'close');
+    done();
+  });
+
+  await describeApi(app);
+  healthRoutes(app, context);
+  await app.register(
+    (v1: Api, _options, done) => {
+      v1.addHook('onRequest', (_request, reply, next) => {
+        if (context.closing.aborted)
+          sendProblem(reply, { code: 'unavailable', detail: 'Baton is stopping. Nothing was sent.' });
+        else next();
+      });
+      requireKeys(v1, identify);
+      for (const addRoutes of FEATURES) addRoutes(v1, context);
+      done();
+    },
+    { prefix: '/api/v1' },
+  );
+  return app;
+}

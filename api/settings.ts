@@ -1,0 +1,14 @@
+import { z } from 'zod';
+import { queryNumber } from '../shared/input/query.js';
+import { type Environment, readSettings } from '../shared/settings.js';
+
+export function apiSettings(env: Environment) {
+  return readSettings(
+    z.object({
+      BATON_HOST: z.string().default('127.0.0.1'),
+      BATON_PORT: queryNumber(z.int().min(0).max(65_535)).default(7800),
+      BATON_COMMAND_TIMEOUT_SECONDS: queryNumber(z.number().positive().max(600)).default(30),
+    }),
+    env,
+  );
+}

@@ -1,0 +1,13 @@
+export { BatonClient } from './client.js';
+export { BatonError, OutcomeUnknownError, RefusedError, UnavailableError } from './errors.js';
+export type { NewTask } from './tasks/command-methods.js';
+export type { ClientOptions } from './transport.js';
+export type { Role } from '../shared/access/roles.js';
+export type { BatonEvent } from '../shared/events/event.js';
+export type { Page } from '../shared/input/query.js';
+export type { Problem, ProblemCode } from '../shared/problems.js';
+export type { BulkItem } from '../shared/tasks/bulk.js';
+export type { CommandInput, CommandName } from '../shared/tasks/commands.js';
+export type { Status } from '../shared/tasks/lifecycle.js';
+export type { TaskQuery } from '../shared/tasks/listing.js';
+export type { Task } from '../shared/tasks/task.js';
