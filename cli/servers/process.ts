@@ -1,0 +1,63 @@
+import { pino, type Logger } from 'pino';
+import { z } from 'zod';
+import { choice } from '../../shared/input/fields.js';
+import { type Environment, readSettings } from '../../shared/settings.js';
+import { SetupError } from '../../shared/setup-error.js';
+import { Teardown } from '../../shared/teardown.js';
+import { generateKey } from '../../store/access/keys.js';
+import { DataFolder } from '../data-folder.js';
+
+const HARD_DEADLINE_MS = 45_000;
+const MIN_ADMIN_KEY_LENGTH = 8;
+
+export function createLog(env: Environment, byDefault: 'info' | 'warn'): Logger {
+  const level = choice(['debug', 'info', 'warn', 'error', 'silent']).default(byDefault);
+  return pino(
+    { level: readSettings(z.object({ BATON_LOG_LEVEL: level }), env).BATON_LOG_LEVEL },
+    pino.destination(2),
+  );
+}
+
+export function adminKeyOf(env: Environment): string {
+  const key = env.BATON_ADMIN_KEY?.trim() || new DataFolder(env).secret('admin-key', generateKey);
+  if (key.length >= MIN_ADMIN_KEY_LENGTH && /^[!-~]+$/.test(key)) return key;
+  throw new SetupError(
+    `BATON_ADMIN_KEY must be at least ${MIN_ADMIN_KEY_LENGTH} ASCII characters, with no spaces.`,
+  );
+}
+
+/** What a server's start-up is given. */
+export interface Lifetime {
+  teardown: Teardown;
+  /** Ends the process, with an error, if this promise rejects. */
+  watch: (failure: Promise<unknown>) => void;
+}
+
+/** Runs a server until it is told to stop or a part of it fails. A stop waits for the start, so neither cuts the other short. */
+export async function runUntilStopped(
+  start: (lifetime: Lifetime) => Promise<void>,
+  onStopping?: () => void,
+): Promise<void> {
+  const teardown = new Teardown();
+  let watch: Lifetime['watch'] = () => undefined;
+  const ended = new Promise<void>((resolve, reject) => {
+    watch = (failure) => void failure.catch(reject);
+    // These stay installed: npm passes Ctrl-C on, so it arrives twice.
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
+  });
+  ended.catch(() => undefined);
+  // The terminal may be gone by the time that the stop has something to say.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+  try {
+    await start({ teardown, watch });
+    await ended;
+    onStopping?.();
+  } finally {
+    setTimeout(() => {
+      console.error('Baton did not stop in time. The next start will clear up after it.');
+      process.exit(1);
+    }, HARD_DEADLINE_MS).unref();
+    await teardown.run();
+  }
+}

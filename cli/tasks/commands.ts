@@ -1,0 +1,99 @@
+import type { Command } from 'commander';
+import type { NewTask } from '../../client/tasks/command-methods.js';
+import type { JsonObject } from '../../shared/json.js';
+import { COMMAND_NAMES, type CommandName, COMMANDS, commandSchema } from '../../shared/tasks/commands.js';
+import { unwrapTask } from '../../shared/tasks/creation.js';
+import { creationSchema, editableSchema } from '../../shared/tasks/fields.js';
+import { taskQuerySchema } from '../../shared/tasks/listing.js';
+import type { Task } from '../../shared/tasks/task.js';
+import { apiCommand, clientFor, collect, print } from '../api-command.js';
+import { addFieldOptions, fieldsGiven } from '../field-options.js';
+import { readObject } from '../files.js';
+import { historyTable, taskDetails, taskLine, taskTable } from './views.js';
+
+const FROM_THE_KEY = ['actor', 'actor_role'];
+const FILE = [
+  '-f, --file <file>',
+  'read the fields from a JSON or YAML file ("-" for standard input); flags override it',
+] as const;
+
+async function fieldsOf(command: Command): Promise<JsonObject> {
+  const { file } = command.opts<{ file?: string }>();
+  const fromFile = file === undefined ? {} : (unwrapTask(await readObject(file)) as JsonObject);
+  return { ...fromFile, ...fieldsGiven(command) };
+}
+
+/** For `edit`, the task's own fields are flags too, and a file holds the changes. */
+function asEdit({
+  changes,
+  note,
+  request_id,
+  expected_version,
+  lease_id,
+  ...fields
+}: JsonObject): JsonObject {
+  return {
+    changes: { ...(changes as JsonObject | undefined), ...fields },
+    note,
+    request_id,
+    expected_version,
+    lease_id,
+  };
+}
+
+function describeResult(name: CommandName, task: Task): string {
+  if (name === 'delete') return `Deleted task ${task.id}.`;
+  return name === 'delegate'
+    ? `Created subtask ${String(task.subtask_ids.at(-1))} of ${task.id}.`
+    : taskLine(task);
+}
+
+function addLifecycleCommand(parent: Command, name: CommandName): void {
+  const command = apiCommand(parent, `${name} <id>`, COMMANDS[name].summary).option(...FILE);
+  if (name.includes('_')) command.alias(name.replaceAll('_', '-'));
+  // Only the command that runs gets its flags: building every command's schema would slow each start.
+  parent.hook('preSubcommand', (_parent, chosen) => {
+    if (chosen !== command) return;
+    addFieldOptions(command, commandSchema(name), FROM_THE_KEY);
+    if (name === 'edit') addFieldOptions(command, editableSchema());
+  });
+  command.action(async (id: string) => {
+    const fields = await fieldsOf(command);
+    const task = await clientFor(command).tasks.send(id, name, name === 'edit' ? asEdit(fields) : fields);
+    print(command, task, () => describeResult(name, task));
+  });
+}
+
+export function addTaskCommands(program: Command): Command {
+  const task = program.command('task').description('Create, find and work on tasks').helpCommand(false);
+
+  const create = apiCommand(task, 'create [title]', 'Create a task').option(...FILE);
+  addFieldOptions(create, creationSchema(), [...FROM_THE_KEY, 'status']).action(async (title?: string) => {
+    const fields = { ...(await fieldsOf(create)), ...(title !== undefined && { title }) };
+    print(create, await clientFor(create).tasks.create(fields as NewTask), taskLine);
+  });
+
+  const list = apiCommand(task, 'list', 'List tasks').option('--all', 'list every page');
+  addFieldOptions(list, taskQuerySchema).action(async ({ all }: { all?: boolean }) => {
+    const { tasks } = clientFor(list);
+    const query = fieldsGiven(list);
+    const page = all ? { data: await collect(tasks.all(query)), next_cursor: null } : await tasks.list(query);
+    print(
+      list,
+      page,
+      ({ data, next_cursor }) => taskTable(data) + (next_cursor ? '\nThere are more: add --all.' : ''),
+    );
+  });
+
+  const show = apiCommand(task, 'show <id>', 'Show a task').action(async (id: string) => {
+    print(show, await clientFor(show).tasks.get(id), taskDetails);
+  });
+
+  const history = apiCommand(task, 'history <id>', "List a task's events").action(async (id: string) => {
+    const data = await clientFor(history).tasks.history(id);
+    print(history, { data, next_cursor: null }, () => historyTable(data));
+  });
+
+  for (const name of COMMAND_NAMES) addLifecycleCommand(task, name);
+  return task;
+}

@@ -1,0 +1,3 @@
+import { writeWorkflowBundle } from '../dist/worker/bundle.js';
+
+await writeWorkflowBundle();
