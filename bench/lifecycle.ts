@@ -1,0 +1,70 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { BatonClient } from '../client/index.js';
+import type { CommandName } from '../shared/tasks/commands.js';
+import type { Engine } from './baselines/baselines.js';
+import { STEPS } from './baselines/steps.js';
+import { interleave, median, milliseconds, rate, ratio, spread } from './measure.js';
+import type { Scenario } from './scenario.js';
+
+const CALLERS = 32;
+const TASKS_A_ROUND = 128;
+const IDLE_TASKS_A_ROUND = 5;
+
+function throughRest(client: BatonClient): Engine {
+  const inputs: Record<string, object> = { assign: { assignee: 'ana' }, approve: { actor: 'ben' } };
+  return {
+    create: async () => (await client.tasks.create({ title: 'Repair a payment', reviewers: ['ben'] })).id,
+    send: (id, step) => client.tasks.send(id, step as CommandName, { actor: 'ana', ...inputs[step] }),
+  };
+}
+
+async function tasksPerSecond(engine: Engine): Promise<number> {
+  // Temporal goes on writing to its visibility store after a round. That must not fall on the next side.
+  await delay(1500);
+  return rate(TASKS_A_ROUND, CALLERS, async () => {
+    const id = await engine.create();
+    for (const step of STEPS) await engine.send(id, step);
+  });
+}
+
+async function idleCommandMs(engine: Engine): Promise<number> {
+  const times: number[] = [];
+  for (let task = 0; task < IDLE_TASKS_A_ROUND; task++) {
+    const id = await engine.create();
+    for (const step of STEPS) {
+      await delay(60);
+      times.push(await milliseconds(() => engine.send(id, step)));
+    }
+  }
+  return median(times);
+}
+
+/** Create, assign, start, review and approve, each awaited: Baton through REST, beside the floor and the textbook design. */
+export const lifecycle: Scenario = async (bench) => {
+  const { startBaseline } = await import('./baselines/baselines.js');
+  const baton = throughRest((await bench.startBaton()).client);
+  const floor = await startBaseline(bench, 'floor');
+  const textbook = await startBaseline(bench, 'textbook');
+  const onEachSide = (measure: (engine: Engine) => Promise<number>) =>
+    interleave(bench.rounds, {
+      baton: () => measure(baton),
+      floor: () => measure(floor),
+      textbook: () => measure(textbook),
+    });
+
+  bench.progress(`${CALLERS} callers`);
+  const busy = await onEachSide(tasksPerSecond);
+  bench.progress('one command at a time');
+  const idle = await onEachSide(idleCommandMs);
+
+  return {
+    tasks_per_second: spread(busy.baton),
+    floor_tasks_per_second: spread(busy.floor),
+    textbook_tasks_per_second: spread(busy.textbook),
+    vs_floor: ratio(busy.baton, busy.floor),
+    vs_textbook: ratio(busy.baton, busy.textbook),
+    idle_command_ms: spread(idle.baton),
+    floor_idle_command_ms: spread(idle.floor),
+    idle_command_vs_floor: ratio(idle.baton, idle.floor),
+  };
+};

@@ -1,0 +1,39 @@
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { freePort } from '../../dist/embedded/ports.js';
+import { startPostgres } from '../../dist/embedded/postgres.js';
+import { findTemporal } from '../../dist/embedded/temporal-binary.js';
+import { startTemporal } from '../../dist/embedded/temporal.js';
+import { startApi, startWorker } from './processes.js';
+import stopServers from './stop-servers.js';
+
+/** One Postgres, one Temporal, one worker and one API for all system tests. Each test file gets a workspace of its own. */
+export default async function startServers() {
+  const dataDir = mkdtempSync(join(tmpdir(), 'baton-test-'));
+  const running = [];
+  globalThis.batonServers = { dataDir, running };
+  process.once('SIGINT', () => stopServers().finally(() => process.exit(130)));
+  const keep = (server) => (running.push(server), server);
+
+  try {
+    const binary = await findTemporal(process.env, console.error);
+    const postgres = keep(await startPostgres(dataDir));
+    const temporal = keep(
+      await startTemporal(dataDir, { binary, port: await freePort(), uiPort: await freePort() }),
+    );
+    const env = {
+      DATABASE_URL: postgres.url,
+      TEMPORAL_ADDRESS: temporal.address,
+      BATON_TEMPORAL_BIN: binary,
+      BATON_TEMPORAL_UI_URL: temporal.uiUrl,
+      BATON_DATA_DIR: dataDir,
+      BATON_ADMIN_KEY: 'admin-key-of-the-tests',
+    };
+    const [, api] = await Promise.all([startWorker(env).then(keep), startApi(env).then(keep)]);
+    process.env.TEST_SERVERS = JSON.stringify({ ...env, BATON_URL: api.url });
+  } catch (error) {
+    await stopServers();
+    throw error;
+  }
+}
