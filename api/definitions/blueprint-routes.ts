@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import {
+  blueprintSummarySchema,
+  fromBlueprintSchema,
+  summaryOf,
+} from '../../shared/definitions/blueprints/blueprint.js';
+import { definitionSchema } from '../../shared/definitions/definition.js';
+import { DEFAULT_PAGE_SIZE, pageFields, pageOf } from '../../shared/input/query.js';
+import { createFromBlueprint } from '../../store/definitions/definitions.js';
+import type { Api, ApiContext } from '../context.js';
+import { route } from '../route.js';
+import { BlueprintFolder } from './blueprint-folder.js';
+
+export function blueprintRoutes(app: Api, { db, env }: ApiContext): void {
+  const folder = new BlueprintFolder(env, app.log);
+
+  app.get(
+    '/workflows/blueprints',
+    route('viewer', 'workflows.blueprints', 'List the blueprints, by name', {
+      querystring: z.strictObject(pageFields()),
+      response: { 200: pageOf(blueprintSummarySchema) },
+    }),
+    async ({ query: { limit = DEFAULT_PAGE_SIZE, cursor = '' } }) => {
+      const rest = (await folder.list()).filter(({ name }) => name > cursor);
+      const last = rest.length > limit ? rest[limit - 1] : undefined;
+      return { data: rest.slice(0, limit).map(summaryOf), next_cursor: last?.name ?? null };
+    },
+  );
+
+  app.post(
+    '/workflows/from-blueprint',
+    route('manager', 'workflows.fromBlueprint', 'Create a definition from a blueprint', {
+      body: fromBlueprintSchema,
+      response: { 201: definitionSchema },
+    }),
+    async ({ caller, body }, reply) => {
+      const blueprint = await folder.get(body.blueprint_name);
+      return reply
+        .code(201)
+        .send(await db.transaction((tx) => createFromBlueprint(tx, caller, blueprint, body)));
+    },
+  );
+}
