@@ -1,7 +1,7 @@
 import type { Page, PageQuery } from '../shared/input/query.js';
 import { isJsonObject } from '../shared/json.js';
 import type { Problem } from '../shared/problems.js';
-import { messageOf } from '../shared/setup-error.js';
+import { messageOfCause } from '../shared/setup-error.js';
 import { errorFor } from './errors.js';
 
 export interface ClientOptions {
@@ -67,11 +67,11 @@ async function problemIn(response: Response): Promise<Problem> {
 }
 
 function problemOfFailedFetch(error: unknown, url: string): Problem {
-  const cause = error instanceof Error && error.cause ? error.cause : error;
-  const neverConnected = /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|bad port/.test(messageOf(cause));
+  const reason = messageOfCause(error);
+  const neverConnected = /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|bad port/.test(reason);
   return {
     code: neverConnected ? 'unavailable' : 'outcome_unknown',
-    detail: `Cannot reach Baton at ${url}: ${messageOf(cause)}.`,
+    detail: `Cannot reach Baton at ${url}: ${reason}.`,
   };
 }
 

@@ -32,6 +32,9 @@ export async function migrate(databaseUrl: string): Promise<string[]> {
     const applied = await migrator.migrate();
     await client.query('commit');
     return applied.map(({ name }) => name);
+  } catch (cause) {
+    if (cause instanceof SetupError) throw cause;
+    throw new SetupError(`Cannot migrate the database, which is unchanged: ${messageOf(cause)}.`, { cause });
   } finally {
     await client.end();
   }

@@ -1,7 +1,7 @@
 import { wasNeverTaken } from '../../client/signals/connection.js';
 import type { TaskWorkflows } from '../../client/signals/task-workflows.js';
 import type { Log } from '../../shared/log.js';
-import { messageOf } from '../../shared/setup-error.js';
+import { messageOfCause } from '../../shared/setup-error.js';
 import type { TaskAddress } from '../../shared/tasks/address.js';
 import type { Command } from '../../shared/tasks/commands.js';
 import { decideCreation } from '../../shared/tasks/decide.js';
@@ -102,8 +102,10 @@ export class TaskGateway {
     try {
       return await this.parts.workflows.temporal.withDeadline(deadline, call);
     } catch (error) {
-      const cause = error instanceof Error && error.cause ? error.cause : error;
-      this.parts.log.warn({ request_id: requestId, reason: messageOf(cause) }, 'A call to Temporal failed');
+      this.parts.log.warn(
+        { request_id: requestId, reason: messageOfCause(error) },
+        'A call to Temporal failed',
+      );
       if (!wasNeverTaken(error)) return outcomeUnknown(requestId);
       return refused({
         code: 'unavailable',

@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { taskIdOf } from '../../client/signals/task-workflows.js';
 import type { Caller } from '../../shared/access/keys.js';
+import { ID_PATTERN } from '../../shared/input/fields.js';
 import { quote } from '../../shared/input/wording.js';
 import type { JsonObject } from '../../shared/json.js';
 import { invalidField, Refusal } from '../../shared/problems.js';
 import { type CommandName, parseCommand } from '../../shared/tasks/commands.js';
-import { parseCreation } from '../../shared/tasks/creation.js';
-import type { Outcome } from '../../shared/tasks/outcome.js';
+import { parseCreation, unwrapTask } from '../../shared/tasks/creation.js';
+import { type Outcome, taskNotFound } from '../../shared/tasks/outcome.js';
 import { OWN_REQUEST_PREFIX } from '../../shared/tasks/request-ids.js';
 import type { Task } from '../../shared/tasks/task.js';
 import type { TaskGateway } from './gateway.js';
@@ -29,7 +30,7 @@ function signedBy({ agent, role }: Caller, body: JsonObject): JsonObject {
 }
 
 export function createAs(tasks: TaskGateway, caller: Caller, body: JsonObject): Promise<Outcome> {
-  const creation = parseCreation(signedBy(caller, body));
+  const creation = parseCreation(signedBy(caller, unwrapTask(body) as JsonObject));
   const request_id = creation.request_id ?? randomUUID();
   const address = { workspace: caller.workspace, id: taskIdOf(creation, request_id) };
   return tasks.create(address, { ...creation, request_id }, creation.request_id != null);
@@ -43,7 +44,9 @@ export function sendAs(
   body: JsonObject,
 ): Promise<Outcome> {
   const command = parseCommand(name, signedBy(caller, body), randomUUID());
-  return tasks.send({ workspace: caller.workspace, id }, command, body.request_id != null);
+  const address = { workspace: caller.workspace, id };
+  if (!ID_PATTERN.test(id)) throw taskNotFound(address);
+  return tasks.send(address, command, body.request_id != null);
 }
 
 /** The task of an accepted request. Throws the refusal of any other. */

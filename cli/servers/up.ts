@@ -104,7 +104,7 @@ export function up(given: Environment): Promise<void> {
       const [{ installRuntime }, { startWorker }, { startApi }] = await loading;
 
       progress('Starting the worker and the API');
-      installRuntime(log);
+      teardown.add(installRuntime(log));
       const worker = await startWorker({ env, log });
       teardown.add(() => worker.stop());
       watch(worker.stopped);

@@ -33,7 +33,9 @@ export function nearest(given: string, known: readonly string[]): string | undef
     Array.from(name).findIndex((letter, index) => letter !== wanted[index]);
   const [best] = known
     .map((name) => ({ name, edits: distance(wanted, bare(name)), start: sharedStart(`${bare(name)}$`) }))
-    .filter(({ edits, start }) => edits <= Math.max(1, wanted.length / 3) || start >= 4)
+    .filter(
+      ({ edits, start }) => edits <= Math.max(wanted.length > 3 ? 2 : 1, wanted.length / 3) || start >= 4,
+    )
     .sort((a, b) => a.edits - b.edits);
   return best?.name;
 }

@@ -1,6 +1,6 @@
 import { parseInput } from '../input/parse.js';
 import { quote } from '../input/wording.js';
-import { isJsonObject } from '../json.js';
+import { isJsonObject, withoutNulls } from '../json.js';
 import { invalidField } from '../problems.js';
 import type { TaskAddress } from './address.js';
 import { assertEnoughReviewers } from './approvals.js';
@@ -14,9 +14,9 @@ export const TEMPORAL_ACTOR = 'temporal';
 
 /** A task file holds the fields bare, or under the key `task`. */
 export function unwrapTask(body: unknown): unknown {
-  if (!isJsonObject(body) || !isJsonObject(body.task) || 'title' in body) return body;
+  if (!isJsonObject(body) || !isJsonObject(body.task) || 'title' in body || 'task' in body.task) return body;
   const { task, ...beside } = body;
-  return { ...task, ...beside };
+  return { ...task, ...withoutNulls(beside) };
 }
 
 export function parseCreation(body: unknown): Creation {

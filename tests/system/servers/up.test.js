@@ -1,0 +1,135 @@
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { acceptsConnections, assertPortFree, freePort } from '../../../embedded/ports.js';
+import { sharedEnv, until } from '../../support/baton.js';
+import { baton, startBaton } from '../../support/processes.js';
+
+let folder, env, running;
+
+/** The Web UI takes the port 1000 above Temporal's. Both lie below the range that the system hands out by itself. */
+function freeTemporalPort() {
+  return until(async () => {
+    const port = 20_000 + Math.floor(Math.random() * 9000);
+    return Promise.all([port, port + 1000].map((each) => assertPortFree(each))).then(
+      () => port,
+      () => undefined,
+    );
+  });
+}
+
+beforeAll(async () => {
+  // Private to this user, and with a space in its name.
+  folder = mkdtempSync(join(tmpdir(), 'baton up '));
+  env = {
+    BATON_DATA_DIR: join(folder, 'data'),
+    BATON_PORT: String(await freePort()),
+    BATON_TEMPORAL_PORT: String(await freeTemporalPort()),
+    BATON_TEMPORAL_BIN: sharedEnv().BATON_TEMPORAL_BIN,
+  };
+});
+
+afterAll(async () => {
+  await running?.stop();
+  rmSync(folder, { recursive: true });
+});
+
+async function up() {
+  running = startBaton(['up'], { env });
+  await running.prints(/Ctrl-C stops everything/);
+}
+
+const cli = (...args) => baton(args, { env: { BATON_DATA_DIR: env.BATON_DATA_DIR } });
+const serverPids = () =>
+  ['postgres', 'temporal'].map((name) =>
+    Number.parseInt(readFileSync(join(env.BATON_DATA_DIR, `${name}.pid`), 'utf8')),
+  );
+
+function isAlive(pid) {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+async function expectOneLine(settings, message) {
+  const { code, stderr } = await baton(['up'], { env: { ...env, ...settings } });
+  expect([code, stderr.trim().split('\n')]).toEqual([1, [expect.stringMatching(message)]]);
+}
+
+test('a first start prints the addresses, and commands that work as printed', async () => {
+  await up();
+  const { stdout } = running.output;
+  expect((await fetch(/Temporal UI +(\S+)/.exec(stdout)[1])).status).toBe(200);
+  expect(statSync(join(env.BATON_DATA_DIR, 'admin-key')).mode & 0o777).toBe(0o600);
+
+  const commands = [...stdout.matchAll(/^ +npx baton (.*)$/gm)].map(([, line]) =>
+    line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', '')),
+  );
+  const printed = [];
+  for (const command of commands) printed.push((await cli(...command)).stdout);
+  expect(printed.map((text) => /is (\w+)/.exec(text)[1])).toEqual(['assigned', 'in_review', 'completed']);
+});
+
+test('a second start on the same data folder is explained in one line, and harms nothing', async () => {
+  await expectOneLine({}, new RegExp(`already running on .* \\(process ${running.pid}\\)`));
+  expect((await cli('task', 'show', 'hello')).code).toBe(0);
+});
+
+test('Ctrl-C stops all of it, and the next start finds every task as it was', async () => {
+  await cli('task', 'create', 'Open', '--id', 'open', '--assigned-to', 'ana');
+  const before = await cli('task', 'list', '--json');
+  const pids = serverPids();
+
+  expect(await running.stop('SIGINT')).toMatchObject({ code: 0, stderr: '' });
+  expect(pids.filter(isAlive)).toEqual([]);
+  expect(await acceptsConnections(Number(env.BATON_PORT))).toBe(false);
+
+  await up();
+  expect(await cli('task', 'list', '--json')).toEqual(before);
+  expect((await cli('task', 'start', 'open', '--as', 'ana')).stdout).toContain('in_progress');
+});
+
+test('after SIGKILL, the next start deals with the servers that were left behind', async () => {
+  const leftBehind = serverPids();
+  await running.stop('SIGKILL');
+  expect(leftBehind.filter(isAlive)).toEqual(leftBehind);
+
+  await up();
+  expect((await cli('task', 'review', 'open', '--as', 'ana')).stdout).toContain('completed');
+  await until(() => !leftBehind.some(isAlive));
+});
+
+test('if one of its servers dies, Baton says so and stops the rest', async () => {
+  const [postgres, temporal] = serverPids();
+  process.kill(temporal, 'SIGKILL');
+  expect(await running.ended).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('Temporal ended unexpectedly (SIGKILL)'),
+  });
+  expect(isAlive(postgres)).toBe(false);
+});
+
+test.each([
+  ['the API', () => Number(env.BATON_PORT), 'BATON_PORT'],
+  ['Temporal', () => Number(env.BATON_TEMPORAL_PORT), 'BATON_TEMPORAL_PORT'],
+  ['the Web UI', () => Number(env.BATON_TEMPORAL_PORT) + 1000, 'BATON_TEMPORAL_PORT'],
+])(
+  'a taken port of %s is explained in one line, and leaves nothing running',
+  async (_name, port, setting) => {
+    const squatter = createServer().listen(port(), '127.0.0.1');
+    await once(squatter, 'listening');
+    await expectOneLine({}, new RegExp(`^Port ${port()}, .* is taken.* set ${setting} `)).finally(() =>
+      squatter.close(),
+    );
+    expect(serverPids).toThrow(/postgres.pid/);
+  },
+);
+
+test.each([
+  [{ BATON_PORT: 'eighty' }, /^BATON_PORT: Expected a number, but got "eighty"/],
+  [{ BATON_TEMPORAL_BIN: '/nowhere' }, /^BATON_TEMPORAL_BIN is \/nowhere, which is not a program/],
+])('the setting %j is explained in one line', (settings, message) => expectOneLine(settings, message));
