@@ -9,6 +9,7 @@ import { Teardown } from '../shared/teardown.js';
 import { Database, databaseUrlIn } from '../store/database.js';
 import { migrate } from '../store/migrate.js';
 import { Notifications } from '../store/notifications.js';
+import { checkReadiness, type Readiness } from '../store/readiness.js';
 import { WORKFLOW_BUNDLE } from './bundle.js';
 import type { WorkerContext } from './context.js';
 import { registerSearchAttributes } from './search-attributes.js';
@@ -26,6 +27,8 @@ export interface RunningWorker {
   stop(): Promise<void>;
   /** Resolves once stopped, and rejects if the worker fails. */
   stopped: Promise<void>;
+  /** Whether it is running and reaches Postgres and Temporal. */
+  readiness(): Promise<Readiness>;
 }
 
 /** Shared with the benchmark, whose baselines must run on the same terms. */
@@ -85,6 +88,11 @@ export function startWorker({
     const signalRelay = startSignalRelay(context);
     teardown.add(() => signalRelay.stop());
 
-    return { stop: teardown.run, stopped };
+    const readiness = () =>
+      checkReadiness(db, notifications, {
+        temporal: () => temporal.workflowService.describeNamespace({ namespace }),
+        running: () => worker.getState() === 'RUNNING',
+      });
+    return { stop: teardown.run, stopped, readiness };
   });
 }

@@ -9,14 +9,16 @@ import { DataFolder, settingsWithRunning } from '../data-folder.js';
 async function runWorker(): Promise<void> {
   const { createLog, runUntilStopped } = await import('./process.js');
   const { installRuntime } = await import('../../worker/runtime.js');
+  const { serveWorkerHealth } = await import('./worker-health.js');
   const { startWorker } = await import('../../worker/start.js');
   const env = settingsWithRunning();
   await runUntilStopped(async ({ teardown, watch }) => {
     const log = createLog(env, 'info');
-    installRuntime(log);
+    teardown.add(installRuntime(log));
     const worker = await startWorker({ env, log });
     teardown.add(() => worker.stop());
     watch(worker.stopped);
+    await serveWorkerHealth(env, worker, teardown);
     console.log('The worker is ready.');
   });
 }

@@ -1,0 +1,3 @@
+# Temporal's dynamic configuration. Baton sets its search attributes as soon as it has registered them.
+system.forceSearchAttributesCacheRefreshOnRead:
+  - value: true
