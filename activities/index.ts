@@ -1,8 +1,10 @@
 import type { Database } from '../store/database.js';
+import { definitionActivities } from './definitions.js';
 import { taskActivities } from './tasks.js';
 
 export function createActivities(db: Database) {
   return {
     ...taskActivities(db),
+    ...definitionActivities(db),
   };
 }

@@ -5,13 +5,20 @@ import { quote } from '../shared/input/wording.js';
 import { type Identify, requireKeys } from './access/authenticate.js';
 import { accessRoutes } from './access/routes.js';
 import type { Api, ApiContext } from './context.js';
+import { definitionRoutes } from './definitions/routes.js';
+import { eventRoutes } from './events/routes.js';
 import { healthRoutes } from './health.js';
 import { readInputStrictly } from './input.js';
 import { describeApi } from './openapi.js';
 import { sendProblem, toProblem } from './problems.js';
 import { taskRoutes } from './tasks/routes.js';
 
-const FEATURES: ((app: Api, context: ApiContext) => void)[] = [accessRoutes, taskRoutes];
+const FEATURES: ((app: Api, context: ApiContext) => void)[] = [
+  accessRoutes,
+  taskRoutes,
+  eventRoutes,
+  definitionRoutes,
+];
 
 export async function createApp(
   context: ApiContext,

@@ -2,12 +2,16 @@ import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { suggest } from '../shared/input/wording.js';
 import { Teardown } from '../shared/teardown.js';
+import { definitions } from './definitions.js';
+import { events } from './events.js';
 import { lifecycle } from './lifecycle.js';
 import type { Figures, Scenario } from './scenario.js';
 import { startBench } from './servers.js';
 
 const SCENARIOS: Record<string, Scenario> = {
   lifecycle,
+  definitions,
+  events,
 };
 
 const { values: options, positionals } = parseArgs({

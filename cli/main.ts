@@ -6,6 +6,8 @@ import { EmbeddedError } from '../embedded/errors.js';
 import { type Problem, Refusal } from '../shared/problems.js';
 import { SetupError } from '../shared/setup-error.js';
 import { addAccessCommands } from './access/commands.js';
+import { addWorkflowCommands } from './definitions/commands.js';
+import { addEventCommands } from './events/events.js';
 import { plain } from './output.js';
 import { addServerCommands } from './servers/commands.js';
 import { addTaskCommands } from './tasks/commands.js';
@@ -37,6 +39,8 @@ function createProgram(): Command {
     .addHelpText('after', EXAMPLES);
 
   addTaskCommands(program);
+  addWorkflowCommands(program);
+  addEventCommands(program);
   addAccessCommands(program);
   addServerCommands(program);
   return program;

@@ -1,5 +1,10 @@
 import type { Caller } from '../shared/access/keys.js';
 import { keysClient, workspacesClient } from './access/access.js';
+import { executionsClient } from './definitions/executions.js';
+import { subworkflowsClient } from './definitions/subworkflows.js';
+import { workflowsClient } from './definitions/workflows.js';
+import { eventsClient } from './events/events.js';
+import { webhooksClient } from './events/webhooks.js';
 import { tasksClient } from './tasks/tasks.js';
 import { type ClientOptions, Transport } from './transport.js';
 
@@ -7,12 +12,22 @@ import { type ClientOptions, Transport } from './transport.js';
 export class BatonClient {
   readonly #transport: Transport;
   readonly tasks;
+  readonly workflows;
+  readonly executions;
+  readonly subworkflows;
+  readonly events;
+  readonly webhooks;
   readonly keys;
   readonly workspaces;
 
   constructor(options: ClientOptions = {}) {
     const transport = (this.#transport = new Transport(options));
     this.tasks = tasksClient(transport);
+    this.workflows = workflowsClient(transport);
+    this.executions = executionsClient(transport);
+    this.subworkflows = subworkflowsClient(transport);
+    this.events = eventsClient(transport);
+    this.webhooks = webhooksClient(transport);
     this.keys = keysClient(transport);
     this.workspaces = workspacesClient(transport);
   }

@@ -1,9 +1,16 @@
 export { BatonClient } from './client.js';
 export { BatonError, OutcomeUnknownError, RefusedError, UnavailableError } from './errors.js';
+export type { FollowOptions, StreamedEvent } from './events/follow.js';
 export type { NewTask } from './tasks/command-methods.js';
 export type { ClientOptions } from './transport.js';
 export type { Role } from '../shared/access/roles.js';
+export type { Definition, NewDefinition } from '../shared/definitions/definition.js';
+export type { Execution, NodeExecution } from '../shared/definitions/execution.js';
+export type { Validation } from '../shared/definitions/findings.js';
+export type { Subworkflow } from '../shared/definitions/subworkflow.js';
 export type { BatonEvent } from '../shared/events/event.js';
+export type { EventQuery } from '../shared/events/listing.js';
+export type { Delivery, NewWebhook, Webhook } from '../shared/events/webhooks.js';
 export type { Page } from '../shared/input/query.js';
 export type { Problem, ProblemCode } from '../shared/problems.js';
 export type { BulkItem } from '../shared/tasks/bulk.js';

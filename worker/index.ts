@@ -1,1 +1,2 @@
+export type { Observer } from './events/observers.js';
 export { type RunningWorker, startWorker, type WorkerOptions } from './start.js';

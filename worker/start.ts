@@ -12,6 +12,8 @@ import { Notifications } from '../store/notifications.js';
 import { checkReadiness, type Readiness } from '../store/readiness.js';
 import { WORKFLOW_BUNDLE } from './bundle.js';
 import type { WorkerContext } from './context.js';
+import type { Observer } from './events/observers.js';
+import { startEventRelay } from './events/relay.js';
 import { registerSearchAttributes } from './search-attributes.js';
 import { startSignalRelay } from './signals/relay.js';
 
@@ -20,6 +22,8 @@ export interface WorkerOptions {
   env?: Environment;
   /** Default: warnings and errors, as JSON on standard output. */
   log?: Log;
+  /** Functions that hear every event. Each name keeps its place in the log across restarts. Default: none. */
+  observers?: Record<string, Observer>;
 }
 
 export interface RunningWorker {
@@ -45,6 +49,7 @@ export const WORKER_TUNING = {
 export function startWorker({
   env = process.env,
   log = pino({ level: 'warn' }),
+  observers,
 }: WorkerOptions = {}): Promise<RunningWorker> {
   const teardown = new Teardown();
   return teardown.ifFails(async () => {
@@ -57,6 +62,9 @@ export function startWorker({
     teardown.add(() => db.close());
     const notifications = new Notifications(databaseUrl, log);
     teardown.add(() => notifications.close());
+
+    const eventRelay = await startEventRelay({ db, notifications, env, log }, observers);
+    teardown.add(() => eventRelay.stop());
 
     const connection = await NativeConnection.connect(settings.connection).catch((cause: unknown) => {
       const address = String(settings.connection.address);

@@ -1,1 +1,2 @@
+export { execution, subworkflow } from './definitions/execution.js';
 export { task } from './tasks/task.js';

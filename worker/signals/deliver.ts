@@ -8,12 +8,13 @@ import type { ClaimedSignal } from '../../store/signals/outbox.js';
 import { findTask } from '../../store/tasks/read.js';
 import { settle } from '../../store/tasks/settle.js';
 import type { WorkerContext } from '../context.js';
+import { reviveFrame } from '../definitions/revive.js';
 
 /** Takes over a signal for a workflow that is not running: starts it again, or finds that nothing is left to do. */
 export type Reviver = (context: WorkerContext, signal: ClaimedSignal) => Promise<void>;
 
 /** By the first part of the workflow id. */
-const REVIVERS: Record<string, Reviver> = {};
+const REVIVERS: Record<string, Reviver> = { execution: reviveFrame, subworkflow: reviveFrame };
 
 async function deliverToTask(
   { db, temporal, taskQueue }: WorkerContext,
