@@ -10,7 +10,7 @@ import { assertValid } from '../shared/definitions/validate.js';
 import { readYaml } from '../shared/definitions/yaml/import.js';
 import { Database } from '../store/database.js';
 import { hasLaunches } from '../store/definitions/launches.js';
-import { interleave, latencies, median, milliseconds, ratio, spread } from './measure.js';
+import { interleave, latencies, median, ratio, spread } from './measure.js';
 import type { Scenario } from './scenario.js';
 
 const HANDOVERS_A_ROUND = 10;
@@ -95,39 +95,49 @@ export const definitions: Scenario = async (bench) => {
   bench.teardown.add(() => db.close());
   const stored = await client.workflows.create(large);
   const count = plan(large).created.size;
-  // Each side is timed until its last task's workflow has answered a command.
-  const tasksPerSecond = (create: () => Promise<string>) => async () => {
-    await delay(1500);
-    return (
-      (count * 1000) /
-      (await milliseconds(async () => client.tasks.comment(await create(), { note: 'There?' })))
-    );
-  };
+  const item: BulkItem = { command: 'create', title: 'Check 250', priority: 'high', reviewers: ['ben'] };
+  const answeredMs = { execution: [] as number[], bulk: [] as number[] };
+
+  /** Times the request, after which every task can be worked on, and then the wait for the last one's workflow. */
+  const runningMs =
+    (side: keyof typeof answeredMs, create: () => Promise<() => Promise<string>>) => async () => {
+      await delay(1500);
+      const began = performance.now();
+      const lastStarted = await create();
+      answeredMs[side].push(performance.now() - began);
+      await client.tasks.comment(await lastStarted(), { note: 'There?' });
+      return performance.now() - began;
+    };
   bench.progress(`creating ${count} tasks`);
-  const creation = await interleave(bench.rounds, {
-    execution: tasksPerSecond(async () => {
+  const running = await interleave(bench.rounds, {
+    execution: runningMs('execution', async () => {
       const { id, node_executions } = await client.executions.activate(stored.id, {
         project: 'bench',
         context,
       });
-      while (await hasLaunches(db, { workspace: 'default', id })) await delay(20);
-      return node_executions.findLast((node) => node.task_id)?.task_id ?? '';
+      return async () => {
+        while (await hasLaunches(db, { workspace: 'default', id })) await delay(50);
+        return node_executions.findLast((node) => node.task_id)?.task_id ?? '';
+      };
     }),
-    bulk: tasksPerSecond(async () => {
-      const item: BulkItem = { command: 'create', title: 'Check 250', priority: 'high', reviewers: ['ben'] };
-      const last = (await client.tasks.bulk(Array.from({ length: count }, () => ({ ...item })))).at(-1);
-      return last?.ok ? last.task.id : '';
+    bulk: runningMs('bulk', async () => {
+      const last = (await client.tasks.bulk(Array.from({ length: count }, () => item))).at(-1);
+      return () => Promise.resolve(last?.ok ? last.task.id : '');
     }),
   });
 
+  // The first time of each side is that of the round that warms up.
+  const rates = (times: number[]) => times.slice(-bench.rounds).map((time) => (count * 1000) / time);
   const perNode = (times: number[], nodes: number) => times.map((time) => time / nodes);
   return {
     plan_500_nodes_ms: spread(planning.large),
     plan_100_nodes_ms: spread(planning.small),
     plan_time_a_node_500_vs_100: ratio(perNode(planning.large, 500), perNode(planning.small, 100)),
-    created_tasks_per_second: spread(creation.execution),
-    bulk_tasks_per_second: spread(creation.bulk),
-    creation_vs_bulk: ratio(creation.execution, creation.bulk),
+    created_tasks_per_second: spread(rates(answeredMs.execution)),
+    bulk_created_tasks_per_second: spread(rates(answeredMs.bulk)),
+    created_vs_bulk: ratio(rates(answeredMs.execution), rates(answeredMs.bulk)),
+    running_workflows_per_second: spread(rates(running.execution)),
+    running_vs_bulk: ratio(rates(running.execution), rates(running.bulk)),
     ready_after_dependency_ms: spread(handover.wired),
     ready_after_release_ms: spread(handover.released),
   };

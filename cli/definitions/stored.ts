@@ -1,9 +1,10 @@
 import { parse } from 'node:path';
 import type { BatonClient } from '../../client/client.js';
 import { BatonError } from '../../client/errors.js';
-import { type Content, contentOf, type Definition } from '../../shared/definitions/definition.js';
+import { contentOf, type Definition } from '../../shared/definitions/definition.js';
 import { compareContents } from '../../shared/definitions/diff.js';
 import { pinName, type Subworkflow } from '../../shared/definitions/subworkflow.js';
+import { UNTITLED } from '../../shared/definitions/yaml/import.js';
 import { quote } from '../../shared/input/wording.js';
 import { sameJson } from '../../shared/json.js';
 import { invalidField, Refusal } from '../../shared/problems.js';
@@ -47,6 +48,9 @@ export async function pushDefinition(
   id?: string,
 ): Promise<Pushed<Definition>> {
   await assertAccepted(client, file);
+  // Two files without a name would overwrite each other.
+  if (!id && file.content().name === UNTITLED)
+    throw invalidField('name', `Give ${file.name} a name to be stored under.`);
   const current = await (id ? client.workflows.get(id) : findByName(client, file.content().name));
   const content = file.content(current?.nodes);
   const named = (stored: Definition) => `${plain(stored.name)} (${stored.id})`;
@@ -72,7 +76,7 @@ export async function pushSubworkflow(
   id?: string,
 ): Promise<Pushed<Subworkflow>> {
   await assertAccepted(client, file);
-  const content: Content = file.content();
+  const content = file.content();
   const subworkflow_id = id ?? parse(file.name).name;
   try {
     const stored = await client.subworkflows.publish({ ...content, is_subworkflow: true, subworkflow_id });

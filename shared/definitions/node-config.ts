@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { agentId, choice, optional, shortText } from '../input/fields.js';
 import { parseInput } from '../input/parse.js';
+import { assertStorable } from '../input/storable.js';
 import { type JsonObject, withoutNulls } from '../json.js';
 import { STRATEGY_NAMES } from '../routing/strategies/settings.js';
-import { newTaskFields } from '../tasks/fields.js';
+import { parseCreation } from '../tasks/creation.js';
+import { type Creation, newTaskFields } from '../tasks/fields.js';
 import type { Node, NodeType } from './graph.js';
 import { fillJson, fillText, placeholderKeys } from './placeholders.js';
 
@@ -67,11 +69,28 @@ export function joinOf({ config }: Node): { any: boolean; cancel_remaining: bool
 
 /** What a task node says of its task, under the task's own field names. */
 export function taskFieldsOf({ config }: Node): JsonObject {
-  const fields = Object.entries(config).flatMap(([key, value]) => {
+  const fields: JsonObject = {};
+  for (const [key, value] of Object.entries(config)) {
     const name = TASK_FIELD_ALIASES.get(key) ?? key;
-    return TASK_FIELDS.has(name) && !isBlank(value) ? [[name, value] as const] : [];
-  });
-  return Object.fromEntries(fields);
+    if (TASK_FIELDS.has(name) && !isBlank(value)) fields[name] = value;
+  }
+  return fields;
+}
+
+/**
+ * What `parseCreation` gives, several times faster: a node sets few of a task's many fields, and only those
+ * are looked at. Where one is wrong, `parseCreation` words the refusal.
+ */
+export function parseTaskFields(fields: JsonObject): Creation {
+  assertStorable(fields);
+  const schemas: Record<string, z.ZodType | undefined> = newTaskFields();
+  const creation: JsonObject = {};
+  for (const [name, value] of Object.entries(fields)) {
+    const result = schemas[name]?.safeParse(value);
+    if (!result?.success) return parseCreation(fields);
+    creation[name] = result.data;
+  }
+  return creation as Creation;
 }
 
 export function keysOfTask({ config: { title, description, attributes } }: Node): string[] {

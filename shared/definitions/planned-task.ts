@@ -1,9 +1,8 @@
 import { quote } from '../input/wording.js';
 import { isJsonObject, type JsonObject, withoutNulls } from '../json.js';
 import { invalidInput, problemOf, Refusal } from '../problems.js';
-import { parseCreation } from '../tasks/creation.js';
 import type { Creation } from '../tasks/fields.js';
-import { type Assignment, assignmentOf, fillTaskFields } from './node-config.js';
+import { type Assignment, assignmentOf, fillTaskFields, parseTaskFields } from './node-config.js';
 import { childId, type Step } from './plan.js';
 
 export interface PlannedTask {
@@ -44,7 +43,7 @@ export function planTask(step: Step, { execution, after, assigner, read }: TaskS
   const assigned_to = fields.assigned_to ?? assignment.agent_name;
   const outside = Array.isArray(fields.dependencies) ? (fields.dependencies as string[]) : [];
 
-  const creation = parseCreation({
+  const creation = parseTaskFields({
     description: `Step "${step.node.label}" of ${step.frame.content.name}.`,
     project: execution.project,
     ...fields,

@@ -1,6 +1,6 @@
 import { quote } from '../input/wording.js';
 import { problemOf } from '../problems.js';
-import { createTask, parseCreation } from '../tasks/creation.js';
+import { createTask } from '../tasks/creation.js';
 import { lookupsOf } from './bindings.js';
 import { parseCondition } from './condition.js';
 import { finding, type Finding, type Findings } from './findings.js';
@@ -13,6 +13,7 @@ import {
   isBlank,
   joinOf,
   keysOfTask,
+  parseTaskFields,
   SET_BY_EXECUTION,
   TASK_FIELD_ALIASES,
   taskFieldsOf,
@@ -42,7 +43,7 @@ function* taskFindings(node: Node): Findings {
   yield* refusalsOf(node, () => {
     const named = typeof config.agent_name === 'string' && !isBlank(config.agent_name);
     const fields = { title: id, ...(named && { assigned_to: config.agent_name }), ...taskFieldsOf(node) };
-    createTask({ workspace: 'trial', id: 'trial' }, parseCreation(fields), 0);
+    createTask({ workspace: 'trial', id: 'trial' }, parseTaskFields(fields), 0);
   });
 }
 

@@ -39,8 +39,11 @@ export interface Reading {
   lineOf: (finding: Finding) => number;
 }
 
+/** The name of a definition whose text gives none. */
+export const UNTITLED = 'Untitled';
+
 const BLANK: Content = {
-  name: 'Untitled',
+  name: UNTITLED,
   description: '',
   workflow_type: 'sequential_pipeline',
   version: '1.0.0',

@@ -83,6 +83,15 @@ test('the examples are pushed, changed, compared, exported and run to their end'
   });
 });
 
+test('a file without a name is not pushed', async () => {
+  writeFileSync(join(folder, 'nameless.yaml'), 'workflow_definition:\n  steps: [{id: a, title: A}]\n');
+
+  expect(await cli('push', join(folder, 'nameless.yaml'))).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('a name to be stored under'),
+  });
+});
+
 test('watch exits with 1 when the execution does not complete', async () => {
   await cli('new', 'bug-fix');
   const { id } = JSON.parse((await cli('run', 'Bug fix', '--detach', '--json')).stdout);
