@@ -39,9 +39,10 @@ test('a history is saved for every status', () => {
 test('every saved history replays, and one that was tampered with does not', async () => {
   const histories = savedHistories();
   const tampered = structuredClone(histories['task-completed']);
-  tampered.history.events.find(
-    (event) => event.timerStartedEventAttributes,
-  ).timerStartedEventAttributes.timerId = '99';
+  const signals = tampered.history.events.flatMap(
+    (event) => event.workflowExecutionSignaledEventAttributes ?? [],
+  );
+  signals.at(-1).signalName = 'reject';
   expect(await replayFailures({ ...histories, tampered })).toEqual({
     tampered: expect.stringMatching(/nondeterminism/i),
   });
