@@ -7,7 +7,7 @@ import type { Database, Queries } from '../database.js';
 import { isoTime, readPage } from '../paging.js';
 import { type DeliveryPlace, finishDelivery } from './delivery-queue.js';
 import { publishCommitted } from './log.js';
-import { readWebhook, type WebhookAddress, withWebhook } from './webhooks.js';
+import { HEALTHY, readWebhook, type WebhookAddress, withWebhook } from './webhooks.js';
 
 const DELIVERIES = sql`
   webhook_deliveries delivery join webhooks on webhooks.id = webhook_id join events on events.seq = event_seq`;
@@ -74,6 +74,8 @@ export function skipDelivery(db: Database, webhook: WebhookAddress, id: string):
       throw new Refusal('invalid_transition', `Cannot skip delivery ${id}: it has been delivered.`);
     }
     await finishDelivery(tx, delivery, 'skipped');
+    // Otherwise this event's failures would count towards a pause for as long as nothing else is sent.
+    await tx.write(sql`update webhooks set ${HEALTHY} where id = ${webhook.id} and paused_reason is null`);
     return (await findDelivery(tx, webhook, id)).shown;
   });
 }

@@ -72,7 +72,7 @@ export async function msUntilNextDelivery(db: Queries, inFlight: string[]): Prom
   return row?.ms ?? undefined;
 }
 
-/** Hands a delivery back untried, for a relay that is stopping. */
+/** Hands a delivery back untried, to be sent again at once. */
 export async function releaseDelivery(db: Queries, { id }: DeliveryPlace): Promise<void> {
   await db.rows(sql`
     update webhook_deliveries set due_at = now() where id = ${id} and status = 'pending'
@@ -127,9 +127,10 @@ function pausedEvent(webhook_id: string, { at }: Attempt): NewEvent {
 /** Logs the attempt and schedules the next. Returns the reason, if this failure paused the webhook. */
 export function recordFailure(
   db: Database,
-  { id, webhook_id }: DeliveryPlace,
+  delivery: ClaimedDelivery,
   failure: Pick<Failure, 'attempt' | 'pauseAfterMs' | 'retryAfterMs'>,
 ): Promise<string | null> {
+  const { id, webhook_id, url } = delivery;
   const { attempt } = failure;
   return db.transaction(async (tx) => {
     const webhook = await tx.row<{
@@ -140,11 +141,13 @@ export function recordFailure(
     }>(sql`
       select workspace, paused_reason is not null as paused, failed_deliveries as failed,
         coalesce(extract(epoch from now() - failing_since) * 1000, 0)::float8 as "failingForMs"
-      from webhooks where id = ${webhook_id} for no key update`);
+      from webhooks where id = ${webhook_id} and url = ${url} for no key update`);
+    // What an earlier URL answered says nothing of the present one.
+    if (!webhook) return releaseDelivery(tx, delivery).then(() => null);
     const logged = await tx.row<{ attemptCount: number }>(sql`
       update webhook_deliveries set ${logAttempt(attempt)} where id = ${id} and status = 'pending'
       returning attempt_count as "attemptCount"`);
-    if (!webhook || !logged) return null;
+    if (!logged) return null;
 
     const failedDeliveries = webhook.failed + (logged.attemptCount === 1 ? 1 : 0);
     const next = consequenceOf({

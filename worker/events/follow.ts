@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { BatonEvent } from '../../shared/events/event.js';
-import type { LogEntry, LogFilter } from '../../shared/events/log.js';
+import type { LogFilter } from '../../shared/events/log.js';
 import { msUntilCursorIsFree, registerCursor, saveCursor, takeCursor } from '../../store/events/cursors.js';
 import { LOG_CHANNEL, readLog } from '../../store/events/log.js';
 import type { Stoppable } from '../context.js';
@@ -40,7 +40,7 @@ export async function followLog(context: RelayContext, follower: Follower): Prom
   const lease = { name, holder: randomUUID(), ms: LEASE_MS };
 
   /** Works through one stretch of the log, and returns whether there is more. */
-  async function takeTurn(start: number, stopping: AbortSignal): Promise<boolean> {
+  async function takeTurn(start: number, stopping: AbortSignal, progressed: () => void): Promise<boolean> {
     let position = start;
     const turn = new AbortController();
     const stop = () => turn.abort(stopping.reason);
@@ -57,10 +57,11 @@ export async function followLog(context: RelayContext, follower: Follower): Prom
       for (let index = 0; index < batch.entries.length; index += batchSize) {
         stopping.throwIfAborted();
         turn.signal.throwIfAborted();
-        const entries: LogEntry[] = batch.entries.slice(index, index + batchSize);
+        const entries = batch.entries.slice(index, index + batchSize);
         const events = entries.map(({ event }) => event) as [BatonEvent, ...BatonEvent[]];
         await untilAborted(deliver(events, turn.signal), turn.signal);
         position = entries.at(-1)?.position ?? position;
+        progressed();
       }
       position = batch.position;
       return batch.more;
@@ -75,10 +76,10 @@ export async function followLog(context: RelayContext, follower: Follower): Prom
   return startLoop(context, {
     name,
     channel: LOG_CHANNEL,
-    async round(stopping) {
+    async round(stopping, progressed) {
       const position = await takeCursor(db, lease);
       if (position === undefined) return msUntilCursorIsFree(db, name);
-      return (await takeTurn(position, stopping)) ? 0 : undefined;
+      return (await takeTurn(position, stopping, progressed)) ? 0 : undefined;
     },
   });
 }

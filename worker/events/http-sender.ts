@@ -1,8 +1,8 @@
 import { lookup } from 'node:dns';
 import http from 'node:http';
 import https from 'node:https';
-import type { LookupFunction } from 'node:net';
-import { type CallbackPolicy, faultOfAddress, faultOfHost } from '../../shared/events/address-guard.js';
+import { isIP, type LookupFunction } from 'node:net';
+import { type CallbackPolicy, faultOfAddress } from '../../shared/events/address-guard.js';
 import { KB } from '../../shared/input/fields.js';
 
 const MAX_ANSWER_BYTES = 64 * KB;
@@ -67,7 +67,8 @@ export class HttpSender {
   async post({ url, headers, body, timeoutMs, signal }: Post): Promise<Answer> {
     const target = new URL(url);
     // No lookup is made for a literal address.
-    const fault = faultOfHost(this.policy, target.hostname);
+    const host = target.hostname.replace(/^\[|]$/g, '');
+    const fault = isIP(host) ? faultOfAddress(this.policy, host, host) : undefined;
     if (fault) throw new Error(fault);
 
     const [transport, agent] = target.protocol === 'https:' ? [https, this.#secure] : [http, this.#plain];

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { BaseOptions } from '@platformatic/kafka';
 import { z } from 'zod';
+import { decodeText } from '../../shared/input/document.js';
 import { choice } from '../../shared/input/fields.js';
 import { queryFlag } from '../../shared/input/query.js';
 import { quote } from '../../shared/input/wording.js';
@@ -33,7 +34,7 @@ const topic = z.string().regex(/^(?!\.\.?$)[\w.-]{1,249}$/, {
 
 const pemFile = z.string().transform((path, context) => {
   try {
-    const text = readFileSync(path, 'utf8');
+    const text = decodeText(readFileSync(path));
     if (text.includes('-----BEGIN ')) return text;
     context.addIssue(`${quote(path)} is not a PEM file.`);
   } catch (error) {

@@ -12,8 +12,11 @@ export interface Job {
   name: string;
   /** The notifications that mean there may be work. */
   channel: string;
-  /** Does what is due. Returns the ms until more is, or undefined to sleep until woken. */
-  round: (stopping: AbortSignal) => Promise<number | undefined>;
+  /**
+   * Does what is due. Returns the ms until more is, or undefined to sleep until woken. It may call
+   * `progressed` to make a later failure count as a first one.
+   */
+  round: (stopping: AbortSignal, progressed: () => void) => Promise<number | undefined>;
 }
 
 /** Runs a job whenever there may be work, and never otherwise. A round that fails is repeated, with back-off. */
@@ -26,7 +29,7 @@ export function startLoop({ notifications, log }: RelayContext, job: Job): Stopp
     let failures = 0;
     while (!signal.aborted) {
       try {
-        const sleepMs = await job.round(signal);
+        const sleepMs = await job.round(signal, () => (failures = 0));
         failures = 0;
         await wakeUp.wait(sleepMs);
       } catch (error) {
