@@ -15,6 +15,8 @@ export class Notifications {
   readonly #closing = new AbortController();
   readonly #running: Promise<void>;
   #client: pg.Client | undefined;
+  /** `pg` takes one query at a time on a connection. */
+  #subscribing = Promise.resolve();
 
   constructor(
     private readonly url: string,
@@ -33,7 +35,12 @@ export class Notifications {
     const listeners = this.#listeners.get(channel) ?? new Set();
     this.#listeners.set(channel, listeners.add(listener));
     // If this fails the connection has broken, and the next one subscribes to every channel.
-    if (isNew && this.#client) this.#subscribe(this.#client, channel).catch(() => undefined);
+    const client = this.#client;
+    if (isNew && client) {
+      this.#subscribing = this.#subscribing
+        .then(() => this.#subscribe(client, channel))
+        .catch(() => undefined);
+    }
     return () => listeners.delete(listener);
   }
 

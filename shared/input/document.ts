@@ -1,5 +1,6 @@
 import { LineCounter, parseAllDocuments, visit } from 'yaml';
 import { invalidField } from '../problems.js';
+import { findYamlFault } from './yaml-guard.js';
 
 const unreadable = (message: string) => invalidField('', message);
 
@@ -45,6 +46,7 @@ export function parseYaml(text: string): unknown {
     lineCounter,
     schema: 'core',
     merge: true,
+    uniqueKeys: false,
     prettyErrors: false,
     logLevel: 'error',
   } as const;
@@ -58,6 +60,9 @@ export function parseYaml(text: string): unknown {
   if (another)
     throw unreadable(`A second YAML document starts on line ${lineAt(another.range[0])}. Keep one a file.`);
 
+  const fault = findYamlFault(document.contents);
+  if (fault) throw unreadable(`This is not valid YAML on line ${lineAt(fault.offset)}: ${fault.message}.`);
+
   try {
     visit(document, {
       Scalar(_key, node) {
@@ -65,7 +70,7 @@ export function parseYaml(text: string): unknown {
         if (typeof node.value === 'number' && /^0\d+$/.test(node.source ?? '')) node.value = node.source;
       },
     });
-    return document.toJS({ maxAliasCount: 100 });
+    return document.toJS({ maxAliasCount: -1 });
   } catch (error) {
     throw unreadable(`This YAML cannot be read: ${(error as Error).message}.`);
   }

@@ -240,18 +240,27 @@ describe('an import', () => {
     expect(validate(content).errors.map(lineOf)).toEqual([4, 7]);
   });
 
-  test('takes shared fields from an anchor, and refuses an alias bomb', () => {
-    const shared = `defaults: &urgent {priority: high}\n${file('{<<: *urgent, id: a}')}`;
+  test('takes shared fields from an anchor, in as many steps as there may be', () => {
+    const steps = Array.from({ length: 498 }, (_, n) => `{<<: *urgent, id: t${n}}`);
+    const { nodes } = importYaml(`defaults: &urgent {priority: high}\n${file(...steps)}`);
+
+    expect(nodes.filter(({ config }) => config.priority === 'high')).toHaveLength(498);
+  });
+
+  test.each([
+    ['lists', '[x]', (aliases) => `[${aliases}]`],
+    ['empty lists', '[]', (aliases) => `[${aliases}]`],
+    ['merges', '{}', (aliases) => `{<<: [${aliases}]}`],
+  ])('refuses an alias bomb of %s', (_, seed, wrap) => {
     const levels = Array.from(
       { length: 30 },
-      (_, n) => `l${n + 1}: &l${n + 1} [${`*l${n}, `.repeat(9)}*l${n}]\n`,
+      (_, n) => `l${n + 1}: &l${n + 1} ${wrap(Array(10).fill(`*l${n}`).join(', '))}\n`,
     );
-    const bomb = `l0: &l0 [x]\n${levels.join('')}${file('{id: a, metadata: {x: *l30}}')}`;
+    const bomb = `l0: &l0 ${seed}\n${levels.join('')}${file('{id: a, metadata: {x: *l30}}')}`;
 
-    expect(importYaml(shared).nodes[1].config).toEqual({ priority: 'high' });
     expect(importYaml(bomb)).toMatchObject({
       nodes: [],
-      errors: [{ message: expect.stringContaining('alias') }],
+      errors: [{ line: 7, message: expect.stringContaining('alias') }],
     });
   });
 });
