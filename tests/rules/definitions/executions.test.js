@@ -174,6 +174,14 @@ describe('an any join', () => {
     expect(run.complete('b1').complete('b2').status).toBe('completed');
   });
 
+  test('does not count a branch that has only half arrived', () => {
+    const paths = 'start -> x -> both -> first -> z -> end; start -> y -> both; start -> alone -> first';
+    const run = new Simulation(draw(paths, { both: join(), first: anyJoin() }));
+
+    expect(run.complete('x').statusOf('first')).toBe('pending');
+    expect(run.complete('alone').dependenciesOf('z')).toEqual(['alone']);
+  });
+
   test('cancels the others if asked to, but not what something else needs', () => {
     expect(race({ cancel_remaining: true }).complete('a').cancelled.sort()).toEqual(['b1', 'b2']);
     expect(race({ cancel_remaining: true }, '; b1 -> end').complete('a').cancelled).toEqual(['b2']);
