@@ -11,12 +11,14 @@ import { healthRoutes } from './health.js';
 import { readInputStrictly } from './input.js';
 import { describeApi } from './openapi.js';
 import { sendProblem, toProblem } from './problems.js';
+import { routingRoutes } from './routing/routes.js';
 import { taskRoutes } from './tasks/routes.js';
 
 const FEATURES: ((app: Api, context: ApiContext) => void)[] = [
   accessRoutes,
   taskRoutes,
   eventRoutes,
+  routingRoutes,
   definitionRoutes,
 ];
 

@@ -10,6 +10,7 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Environment } from '../shared/settings.js';
 import type { Database } from '../store/database.js';
 import type { Notifications } from '../store/notifications.js';
+import type { WaitingRoom } from './routing/waiting-room.js';
 import type { TaskGateway } from './tasks/gateway.js';
 
 /** Fastify, with each route typed by its zod schemas. */
@@ -28,6 +29,7 @@ export interface ApiContext {
   temporal: Client;
   taskQueue: string;
   tasks: TaskGateway;
+  waitingRoom: WaitingRoom;
   env: Environment;
   /** The address that the API listens on. */
   host: string;

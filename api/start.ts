@@ -11,6 +11,7 @@ import { migrate } from '../store/migrate.js';
 import { Notifications } from '../store/notifications.js';
 import { identifyByKey } from './access/authenticate.js';
 import { createApp } from './app.js';
+import { WaitingRoom } from './routing/waiting-room.js';
 import { apiSettings } from './settings.js';
 import { TaskGateway } from './tasks/gateway.js';
 import { OutcomeWatch } from './tasks/outcome-watch.js';
@@ -47,9 +48,20 @@ export function startApi(env: Environment, adminKey: string, log: Logger): Promi
     const workflows = new TaskWorkflows(temporal, taskQueue);
     const outcomes = new OutcomeWatch(db, notifications);
     const tasks = new TaskGateway({ db, workflows, outcomes, timeoutMs: timeout * 1000, log });
+    const waitingRoom = new WaitingRoom(db, notifications);
     const closing = new AbortController();
     setMaxListeners(0, closing.signal);
-    const context = { db, notifications, temporal, taskQueue, tasks, env, host, closing: closing.signal };
+    const context = {
+      db,
+      notifications,
+      temporal,
+      taskQueue,
+      tasks,
+      waitingRoom,
+      env,
+      host,
+      closing: closing.signal,
+    };
 
     const app = await createApp(context, identifyByKey(db, adminKey), log);
     teardown.add(async () => {

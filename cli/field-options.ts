@@ -67,6 +67,19 @@ export function addFieldOptions(command: Command, schema: z.ZodObject, except: s
   return command;
 }
 
+/** Like `addFieldOptions`, but only once the command is the one that runs: doing it for all would slow every start. */
+export function withFields(
+  command: Command,
+  schema: z.ZodObject | (() => z.ZodObject),
+  except: string[] = [],
+): Command {
+  command.parent?.hook('preSubcommand', (_parent, chosen) => {
+    if (chosen === command)
+      addFieldOptions(command, typeof schema === 'function' ? schema() : schema, except);
+  });
+  return command;
+}
+
 /** The fields that were given as flags. */
 export function fieldsGiven(command: Command): JsonObject {
   const values = command.opts<JsonObject>();

@@ -9,6 +9,7 @@ import { addAccessCommands } from './access/commands.js';
 import { addWorkflowCommands } from './definitions/commands.js';
 import { addEventCommands } from './events/events.js';
 import { plain } from './output.js';
+import { addRoutingCommands } from './routing/commands.js';
 import { addServerCommands } from './servers/commands.js';
 import { addTaskCommands } from './tasks/commands.js';
 
@@ -38,7 +39,7 @@ function createProgram(): Command {
     .showHelpAfterError('Add --help for usage.')
     .addHelpText('after', EXAMPLES);
 
-  addTaskCommands(program);
+  addRoutingCommands(program, addTaskCommands(program));
   addWorkflowCommands(program);
   addEventCommands(program);
   addAccessCommands(program);

@@ -1,10 +1,19 @@
 import type { Caller } from '../shared/access/keys.js';
+import type { NewQueue, QueueStatus } from '../shared/routing/queues.js';
+import type { Channel, NewChannel, NewPresence, Presence } from '../shared/routing/setup.js';
 import { keysClient, workspacesClient } from './access/access.js';
 import { executionsClient } from './definitions/executions.js';
 import { subworkflowsClient } from './definitions/subworkflows.js';
 import { workflowsClient } from './definitions/workflows.js';
 import { eventsClient } from './events/events.js';
 import { webhooksClient } from './events/webhooks.js';
+import {
+  agentsClient,
+  collectionClient,
+  offersClient,
+  routesClient,
+  routingSettingsClient,
+} from './routing/routing.js';
 import { tasksClient } from './tasks/tasks.js';
 import { type ClientOptions, Transport } from './transport.js';
 
@@ -12,6 +21,13 @@ import { type ClientOptions, Transport } from './transport.js';
 export class BatonClient {
   readonly #transport: Transport;
   readonly tasks;
+  readonly agents;
+  readonly offers;
+  readonly queues;
+  readonly routes;
+  readonly presences;
+  readonly channels;
+  readonly routing;
   readonly workflows;
   readonly executions;
   readonly subworkflows;
@@ -23,6 +39,13 @@ export class BatonClient {
   constructor(options: ClientOptions = {}) {
     const transport = (this.#transport = new Transport(options));
     this.tasks = tasksClient(transport);
+    this.agents = agentsClient(transport);
+    this.offers = offersClient(transport);
+    this.queues = collectionClient<NewQueue, QueueStatus>(transport, 'queues');
+    this.routes = routesClient(transport);
+    this.presences = collectionClient<NewPresence, Presence>(transport, 'presences');
+    this.channels = collectionClient<NewChannel, Channel>(transport, 'channels');
+    this.routing = routingSettingsClient(transport);
     this.workflows = workflowsClient(transport);
     this.executions = executionsClient(transport);
     this.subworkflows = subworkflowsClient(transport);

@@ -18,3 +18,7 @@ export type { CommandInput, CommandName } from '../shared/tasks/commands.js';
 export type { Status } from '../shared/tasks/lifecycle.js';
 export type { TaskQuery } from '../shared/tasks/listing.js';
 export type { Task } from '../shared/tasks/task.js';
+export type { Agent, AgentInput } from '../shared/routing/agents.js';
+export type { Offer } from '../shared/routing/offers.js';
+export type { NewQueue, QueueStatus } from '../shared/routing/queues.js';
+export type { NewRoute, Route } from '../shared/routing/routes.js';

@@ -20,6 +20,7 @@ export interface ClientOptions {
 
 export interface Call {
   query?: object;
+  /** Sent as JSON, unless it is bytes. */
   body?: unknown;
   headers?: Record<string, string>;
   /** Makes a request that changes something safe to repeat. Every retry carries the same one. */
@@ -172,7 +173,10 @@ export class Transport {
         ...(body !== undefined && { 'content-type': 'application/json' }),
         ...headers,
       },
-      body: body === undefined ? undefined : JSON.stringify(body),
+      body:
+        body === undefined || ArrayBuffer.isView(body)
+          ? (body as Uint8Array<ArrayBuffer> | undefined)
+          : JSON.stringify(body),
     });
   }
 }

@@ -26,7 +26,9 @@ export function mergePatch(target: unknown, patch: unknown): unknown {
   return Object.fromEntries(merged);
 }
 
-export type WithoutNulls<T> = { [K in keyof T]: Exclude<T[K], null> };
+export type WithoutNulls<T> = { [K in keyof T as T[K] extends NonNullable<T[K]> ? K : never]: T[K] } & {
+  [K in keyof T as T[K] extends NonNullable<T[K]> ? never : K]?: NonNullable<T[K]>;
+};
 
 /** Files and other languages write null for a field that is not set. */
 export function withoutNulls<T extends object>(fields: T): WithoutNulls<T> {

@@ -18,6 +18,7 @@ export const PROBLEM_STATUS = {
   in_use: 409,
   wip_limit: 409,
   no_eligible_agent: 409,
+  offer_closed: 409,
   lease_lost: 409,
   too_large: 413,
   invalid_input: 422,

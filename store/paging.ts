@@ -19,6 +19,10 @@ export interface Listing {
   order: Order;
 }
 
+export function encodeCursor({ name }: Order, position: string[]): string {
+  return Buffer.from(JSON.stringify([name, ...position])).toString('base64url');
+}
+
 function decodeCursor(cursor: string, { name, keys }: Order): string[] {
   try {
     const [order, ...values] = JSON.parse(Buffer.from(cursor, 'base64url').toString()) as unknown[];
@@ -33,7 +37,7 @@ function decodeCursor(cursor: string, { name, keys }: Order): string[] {
 /** Keyset paging: a page begins after the last row's sort key, so writes in between move no other row across it. */
 export async function readPage<Item>(db: Queries, listing: Listing, query: PageQuery): Promise<Page<Item>> {
   const { limit = DEFAULT_PAGE_SIZE, cursor } = query;
-  const { name, keys, descending } = listing.order;
+  const { keys, descending } = listing.order;
   const after =
     cursor &&
     sql`(${raw(keys.join())}) ${raw(descending ? '<' : '>')} (${join(decodeCursor(cursor, listing.order))})`;
@@ -58,7 +62,7 @@ export async function readPage<Item>(db: Queries, listing: Listing, query: PageQ
   const last = rows.length > limit ? rows[limit - 1] : undefined;
   return {
     data: rows.slice(0, limit).map((row) => row.item),
-    next_cursor: last ? Buffer.from(JSON.stringify([name, ...last.position])).toString('base64url') : null,
+    next_cursor: last ? encodeCursor(listing.order, last.position) : null,
   };
 }
 

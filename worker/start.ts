@@ -10,10 +10,12 @@ import { Database, databaseUrlIn } from '../store/database.js';
 import { migrate } from '../store/migrate.js';
 import { Notifications } from '../store/notifications.js';
 import { checkReadiness, type Readiness } from '../store/readiness.js';
+import { HEARTBEAT_CHANNEL, sweepHeartbeats } from '../store/routing/heartbeats.js';
 import { WORKFLOW_BUNDLE } from './bundle.js';
 import type { WorkerContext } from './context.js';
 import type { Observer } from './events/observers.js';
 import { startEventRelay } from './events/relay.js';
+import { startLoop } from './events/loop.js';
 import { registerSearchAttributes } from './search-attributes.js';
 import { startSignalRelay } from './signals/relay.js';
 
@@ -95,6 +97,12 @@ export function startWorker({
     const context: WorkerContext = { db, notifications, temporal, taskQueue, env, log };
     const signalRelay = startSignalRelay(context);
     teardown.add(() => signalRelay.stop());
+    const heartbeats = startLoop(context, {
+      name: 'heartbeats',
+      channel: HEARTBEAT_CHANNEL,
+      round: () => sweepHeartbeats(db),
+    });
+    teardown.add(() => heartbeats.stop());
 
     const readiness = () =>
       checkReadiness(db, notifications, {

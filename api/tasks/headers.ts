@@ -16,11 +16,12 @@ export const commandHeaders = repeatHeaders.extend({
   'if-match': z.string().optional().describe('The expected_version, as the ETag gave it'),
 });
 
-function expectedVersion(ifMatch: string | undefined): number | undefined {
+export function expectedVersion(request: FastifyRequest): number | undefined {
+  const ifMatch = header(request, 'if-match');
   if (ifMatch === undefined || ifMatch === '*') return undefined;
   const version = /^(?:W\/)?"?(\d{1,9})"?$/.exec(ifMatch)?.[1];
   if (!version)
-    throw invalidField('If-Match', `${quote(ifMatch)} is not a version. Send the task's ETag, like "3".`);
+    throw invalidField('If-Match', `${quote(ifMatch)} is not a version. Send the ETag, like "3".`);
   return Number(version);
 }
 
@@ -28,7 +29,7 @@ function expectedVersion(ifMatch: string | undefined): number | undefined {
 export function withHeaders(request: FastifyRequest, body: JsonObject): JsonObject {
   const fromHeaders = withoutNulls({
     request_id: header(request, 'idempotency-key'),
-    expected_version: expectedVersion(header(request, 'if-match')),
+    expected_version: expectedVersion(request),
   });
   for (const [field, value] of Object.entries(fromHeaders)) {
     if (body[field] != null && body[field] !== value) {

@@ -12,13 +12,21 @@ import { OWN_REQUEST_PREFIX } from '../../shared/tasks/request-ids.js';
 import type { Task } from '../../shared/tasks/task.js';
 import type { TaskGateway } from './gateway.js';
 
+function assertMayName({ agent, role }: Caller, field: string, named: unknown): void {
+  if (role === 'admin' || named == null || named === agent) return;
+  throw new Refusal('forbidden', `Only an admin may send another ${field}. This key acts as ${agent}.`);
+}
+
+/** The caller, under the name that an admin gives. */
+export function actingAs(caller: Caller, actor: string | null | undefined): Caller {
+  assertMayName(caller, 'actor', actor);
+  return { ...caller, agent: actor ?? caller.agent };
+}
+
 /** Binds a body to the caller's key, which alone says who acts and in what role. */
-function signedBy({ agent, role }: Caller, body: JsonObject): JsonObject {
-  for (const field of ['actor', 'created_by']) {
-    if (role !== 'admin' && body[field] != null && body[field] !== agent) {
-      throw new Refusal('forbidden', `Only an admin may send another ${field}. This key acts as ${agent}.`);
-    }
-  }
+function signedBy(caller: Caller, body: JsonObject): JsonObject {
+  const { agent, role } = caller;
+  for (const field of ['actor', 'created_by']) assertMayName(caller, field, body[field]);
   if ('actor_role' in body) throw invalidField('actor_role', 'The key gives the role. Leave this out.');
   if (typeof body.request_id === 'string' && body.request_id.startsWith(OWN_REQUEST_PREFIX)) {
     throw invalidField(

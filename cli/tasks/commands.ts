@@ -7,8 +7,9 @@ import { creationSchema, editableSchema } from '../../shared/tasks/fields.js';
 import { taskQuerySchema } from '../../shared/tasks/listing.js';
 import type { Task } from '../../shared/tasks/task.js';
 import { apiCommand, clientFor, collect, print } from '../api-command.js';
-import { addFieldOptions, fieldsGiven } from '../field-options.js';
+import { fieldsGiven, withFields } from '../field-options.js';
 import { readObject } from '../files.js';
+import { choiceTable } from '../routing/views.js';
 import { historyTable, taskDetails, taskLine, taskTable } from './views.js';
 
 const FROM_THE_KEY = ['actor', 'actor_role'];
@@ -43,6 +44,7 @@ function asEdit({
 
 function describeResult(name: CommandName, task: Task): string {
   if (name === 'delete') return `Deleted task ${task.id}.`;
+  if (name === 'assign' && task.assignment) return `${taskLine(task)}\n\n${choiceTable(task.assignment)}`;
   return name === 'delegate'
     ? `Created subtask ${String(task.subtask_ids.at(-1))} of ${task.id}.`
     : taskLine(task);
@@ -51,12 +53,8 @@ function describeResult(name: CommandName, task: Task): string {
 function addLifecycleCommand(parent: Command, name: CommandName): void {
   const command = apiCommand(parent, `${name} <id>`, COMMANDS[name].summary).option(...FILE);
   if (name.includes('_')) command.alias(name.replaceAll('_', '-'));
-  // Only the command that runs gets its flags: building every command's schema would slow each start.
-  parent.hook('preSubcommand', (_parent, chosen) => {
-    if (chosen !== command) return;
-    addFieldOptions(command, commandSchema(name), FROM_THE_KEY);
-    if (name === 'edit') addFieldOptions(command, editableSchema());
-  });
+  withFields(command, () => commandSchema(name), FROM_THE_KEY);
+  if (name === 'edit') withFields(command, editableSchema);
   command.action(async (id: string) => {
     const fields = await fieldsOf(command);
     const task = await clientFor(command).tasks.send(id, name, name === 'edit' ? asEdit(fields) : fields);
@@ -68,13 +66,13 @@ export function addTaskCommands(program: Command): Command {
   const task = program.command('task').description('Create, find and work on tasks').helpCommand(false);
 
   const create = apiCommand(task, 'create [title]', 'Create a task').option(...FILE);
-  addFieldOptions(create, creationSchema(), [...FROM_THE_KEY, 'status']).action(async (title?: string) => {
+  withFields(create, creationSchema, [...FROM_THE_KEY, 'status']).action(async (title?: string) => {
     const fields = { ...(await fieldsOf(create)), ...(title !== undefined && { title }) };
     print(create, await clientFor(create).tasks.create(fields as NewTask), taskLine);
   });
 
   const list = apiCommand(task, 'list', 'List tasks').option('--all', 'list every page');
-  addFieldOptions(list, taskQuerySchema).action(async ({ all }: { all?: boolean }) => {
+  withFields(list, taskQuerySchema).action(async ({ all }: { all?: boolean }) => {
     const { tasks } = clientFor(list);
     const query = fieldsGiven(list);
     const page = all ? { data: await collect(tasks.all(query)), next_cursor: null } : await tasks.list(query);

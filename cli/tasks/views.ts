@@ -16,6 +16,9 @@ export function taskLine(task: Task): string {
     task.assigned_to && `assignee: ${task.assigned_to}`,
     task.status === 'in_review' && `approvals: ${approvals(task)}`,
     task.status === 'completed' && task.outcome && `outcome: ${task.outcome}`,
+    task.routing?.state === 'waiting' && task.routing.queue && `in the queue ${task.routing.queue}`,
+    task.routing?.state === 'offered' &&
+      `offered to ${task.routing.offers.map(({ agent }) => agent).join(', ')}`,
     `version ${task.version}`,
   ];
   const next = allowedMoves(task).join(', ');
@@ -30,6 +33,9 @@ export function taskDetails(task: Task): string {
     Priority: task.priority,
     Type: task.type,
     Project: task.project,
+    Route: task.route,
+    Queue: task.routing?.queue,
+    'Chosen because': task.assignment?.reason,
     Reviewers: task.reviewers,
     Approvals: approvals(task),
     Outcomes: task.possible_outcomes,
@@ -79,8 +85,13 @@ export function eventGist({ type, from, to, note, data }: BatonEvent): string {
     'task.edited': Object.keys(data.changes ?? {}),
     'task.command_refused': `${plain(data.command)}: ${plain(data.detail)}`,
     'task.delegated': data.subtask_id,
+    'route.entered': data.route,
+    'route.step_entered': data.queue,
   };
-  return [what[type], data.assignee, data.outcome, data.reason, note].map(plain).filter(Boolean).join(' · ');
+  return [what[type], data.assignee, data.agent, data.outcome, data.reason, note]
+    .map(plain)
+    .filter(Boolean)
+    .join(' · ');
 }
 
 export function historyTable(events: BatonEvent[]): string {

@@ -1,5 +1,7 @@
 import type { BatonEvent } from '../../shared/events/event.js';
 import type { Page, PageQuery } from '../../shared/input/query.js';
+import type { ExplainQuery, Explanation } from '../../shared/routing/insight.js';
+import type { Pull } from '../../shared/routing/pull.js';
 import type { BulkItem, BulkResult } from '../../shared/tasks/bulk.js';
 import type { TaskQuery } from '../../shared/tasks/listing.js';
 import type { Task } from '../../shared/tasks/task.js';
@@ -32,6 +34,17 @@ export function tasksClient(transport: Transport) {
         events.push(event);
       return events;
     },
+    /** Claims and starts the best task that the caller may take. Undefined if there is none. */
+    next(pull: Pull = {}, { signal }: { signal?: AbortSignal } = {}): Promise<Task | undefined> {
+      return transport.json('POST', '/tasks/next', {
+        body: { actor, ...pull },
+        requestId: pull.request_id ?? newRequestId(),
+        signal,
+      });
+    },
+    /** Where a task waits, until when, and why each agent is not offered it. */
+    explain: async (id: string, query: ExplainQuery = {}) =>
+      transport.json<Explanation>('GET', path`/tasks/${id}/explain`, { query }),
     /** Up to 1,000 commands, with a result for each. */
     async bulk(items: BulkItem[], requestId = newRequestId()): Promise<BulkResult['results']> {
       const body = { items: items.map((item) => ({ actor, ...item })) };

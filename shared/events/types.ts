@@ -1,10 +1,16 @@
 import { z } from 'zod';
 import { EXECUTION_EVENT_TYPES } from '../definitions/event-types.js';
 import { quote, suggest } from '../input/wording.js';
+import { ROUTING_EVENT_TYPES } from '../routing/event-types.js';
 import { TASK_EVENT_TYPES } from '../tasks/event-types.js';
 
 /** Every type of event. A feature with events of its own adds its list here. */
-export const EVENT_TYPES = [...TASK_EVENT_TYPES, ...EXECUTION_EVENT_TYPES, 'webhook.paused'] as const;
+export const EVENT_TYPES = [
+  ...TASK_EVENT_TYPES,
+  ...ROUTING_EVENT_TYPES,
+  ...EXECUTION_EVENT_TYPES,
+  'webhook.paused',
+] as const;
 
 const familyOf = (type: string) => `${type.slice(0, type.indexOf('.'))}.*`;
 

@@ -62,7 +62,10 @@ export function startReviewRound(draft: Draft): void {
   draft.set({ review_round: draft.task.review_round + 1 });
 }
 
-export function handIn(draft: Draft, command: Command<'review'>): void {
+export function handIn(
+  draft: Draft,
+  command: Omit<Command<'review'>, 'name' | 'actor_role' | 'request_id'>,
+): void {
   const work = { outcome: command.outcome ?? null, result: command.result ?? null };
   assertOutcome(draft.task, work.outcome);
   recordWork(draft, command.actor);

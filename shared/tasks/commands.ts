@@ -6,6 +6,7 @@ import { quote, suggest } from '../input/wording.js';
 import type { JsonObject } from '../json.js';
 import { lazy } from '../lazy.js';
 import { invalidField } from '../problems.js';
+import { STRATEGY_NAMES } from '../routing/strategies/settings.js';
 import { amount, artifacts, newTaskFields, senderFields } from './fields.js';
 import { STATUSES } from './lifecycle.js';
 
@@ -17,12 +18,32 @@ const handIn = () =>
 const round = () => optional({ review_round: z.int().min(0) });
 const authRequest = () => ({ ...reason(), ...optional({ timeout_seconds: seconds() }) });
 const failure = () => optional({ error: sized(z.string(), 16 * KB) });
+const offer = () => optional({ offer_id: shortText(64).describe('Refuse unless this offer is still open') });
 const newAssignee = () => optional({ assignee: agentId() });
 
 /** Each command: what it is for, and its own fields. The signals, the REST routes and the CLI all come from here. */
 export const COMMANDS = {
-  assign: { summary: 'Give the task to an agent', fields: () => ({ assignee: agentId().nullable() }) },
-  claim: { summary: 'Take an unassigned task', fields: none },
+  assign: {
+    summary: 'Give the task to an agent, by name or by a strategy',
+    fields: () => ({
+      ...newAssignee(),
+      ...offer(),
+      ...optional({
+        strategy: choice([...STRATEGY_NAMES, 'default']),
+        require_all: z.boolean().describe('Makes the required skills and role filters, not only preferences'),
+        min_score: z.number().min(0).max(1),
+      }),
+    }),
+  },
+  claim: {
+    summary: 'Take an unassigned task',
+    fields: () => ({
+      ...offer(),
+      ...optional({
+        pull: z.boolean().describe('Start it too, and only within your capacity and its route, as next does'),
+      }),
+    }),
+  },
   release: { summary: 'Take the task away from its assignee', fields: none },
   refuse: { summary: 'Close an unassigned task as rejected', fields: reason },
   start: { summary: 'Begin the work', fields: none },

@@ -5,7 +5,7 @@ import { invalidField } from '../problems.js';
 import type { TaskAddress } from './address.js';
 import { assertEnoughReviewers } from './approvals.js';
 import { type Change, Draft } from './draft.js';
-import { completeEditable } from './editable.js';
+import { completeEditable, expiryOf } from './editable.js';
 import { type Creation, creationSchema } from './fields.js';
 import type { Task } from './task.js';
 
@@ -24,7 +24,7 @@ export function parseCreation(body: unknown): Creation {
 }
 
 function blankTask({ workspace, id }: TaskAddress, creation: Creation, creator: string, at: string): Task {
-  const { title, ...editable } = completeEditable(id, creation);
+  const { title, ...editable } = completeEditable(id, creation, Date.parse(at));
   return {
     id,
     workspace,
@@ -53,6 +53,9 @@ function blankTask({ workspace, id }: TaskAddress, creation: Creation, creator: 
     subtask_ids: [],
     overdue: false,
     escalated_after_seconds: null,
+    routing: null,
+    assignment: null,
+    expires_at: expiryOf({ created_at: at, ttl_seconds: editable.ttl_seconds }),
     created_at: at,
     updated_at: at,
     closed_at: null,

@@ -9,7 +9,7 @@ import { createTask } from './creation.js';
 import { type Change, Draft } from './draft.js';
 import { applyEffect } from './effects.js';
 import type { Creation } from './fields.js';
-import type { Input, Signalled } from './inputs.js';
+import type { Input, Malformed } from './inputs.js';
 import { isOpen, type LifecycleCommandName } from './lifecycle.js';
 import { type Outcome, refused, type Refused, taskNotFound } from './outcome.js';
 import { assertCurrent, assertPermitted, assertStateAllows } from './preconditions.js';
@@ -26,8 +26,8 @@ export const MAX_TASK_BYTES = 512 * KB;
 export function decide(task: Task, input: Input, now: number): Decision {
   if (input.name === 'malformed') return refused(input.problem, task);
   try {
-    const draft = input.name === 'timer' ? fireTimer(task, now) : run(task, input, now);
-    return { ok: true, ...draft.finish() };
+    if (input.name === 'timer') return { ok: true, ...fireTimer(task, now).finish() };
+    return { ok: true, ...(input.name === 'reroute' ? reroute(task, now) : run(task, input, now)).finish() };
   } catch (error) {
     return refused(problemOf(error), task);
   }
@@ -59,6 +59,13 @@ function fireTimer(task: Task, now: number): Draft {
   return draft;
 }
 
+/** Whatever has changed is in the store, which fills in this version when it commits, or drops it. */
+function reroute(task: Task, now: number): Draft {
+  if (!isOpen(task) || !task.routing)
+    throw new Refusal('invalid_transition', `Task ${task.id} is not on a route.`);
+  return new Draft(task, { name: 'reroute', actor: BATON_ACTOR }, now);
+}
+
 function run(task: Task, given: Command, now: number): Draft {
   assertCurrent(task, given);
   const command = plainCommand(task, given);
@@ -79,7 +86,8 @@ function run(task: Task, given: Command, now: number): Draft {
 
 function plainCommand(task: Task, command: Command): Command<LifecycleCommandName> {
   if (command.name === 'transition') return resolveTransition(task, command);
-  if (command.name === 'assign' && command.assignee === null) return { ...command, name: 'release' };
+  if (command.name === 'assign' && command.assignee === null && !command.strategy)
+    return { ...command, name: 'release' };
   return command;
 }
 
@@ -97,7 +105,12 @@ function assertFits(before: Task, after: Task): void {
 }
 
 /** How a refused signal shows in the task's history. */
-export function refusalEvent(task: Task, input: Signalled, { error }: Refused, now: number): NewEvent {
+export function refusalEvent(
+  task: Task,
+  input: Command | Malformed,
+  { error }: Refused,
+  now: number,
+): NewEvent {
   return {
     type: 'task.command_refused',
     task_id: task.id,

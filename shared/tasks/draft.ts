@@ -33,6 +33,11 @@ export class Draft {
     this.#cause = cause;
   }
 
+  /** Adds to a version that has been decided but not yet committed. */
+  static continuing(task: Task, cause: Cause, now: number): Draft {
+    return new Draft({ ...task, version: task.version - 1 }, cause, now);
+  }
+
   get task(): Readonly<Task> {
     return this.#task;
   }
@@ -71,6 +76,7 @@ export class Draft {
   moveTo(to: Status, data: JsonObject & { reason?: string | null } = {}): void {
     const from = this.#task.status;
     this.set({ status: to, status_reason: data.reason ?? null, authorization: null });
+    if (to !== 'created') this.set({ expires_at: null });
     this.emit('task.state_changed', { command: this.#cause.name, ...data }, { from, to });
     if (isOpen(this.#task)) return;
 

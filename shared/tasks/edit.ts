@@ -11,6 +11,7 @@ import {
   type Editable,
   EDITABLE_FIELDS,
   type EditableField,
+  expiryOf,
   pickEditable,
 } from './editable.js';
 import { editableSchema } from './fields.js';
@@ -54,11 +55,11 @@ function assertEditable(task: Task, changes: JsonObject): void {
   }
 }
 
-function patched(task: Task, changes: JsonObject): Editable {
+function patched(task: Task, changes: JsonObject, now: number): Editable {
   // Naming the first reviewers asks for a review, just as it does at creation.
   const neverReviewed = task.reviewers.length === 0 && task.required_approvals === 0;
   const current = { ...pickEditable(task), ...(neverReviewed && { required_approvals: null }) };
-  return completeEditable(task.id, parseInput(editableSchema(), mergePatch(current, changes)));
+  return completeEditable(task.id, parseInput(editableSchema(), mergePatch(current, changes)), now);
 }
 
 function assertMayEdit(task: Task, { actor, actor_role }: Sender, changed: EditableField[]): void {
@@ -76,12 +77,14 @@ function assertMayEdit(task: Task, { actor, actor_role }: Sender, changed: Edita
 export function edit(draft: Draft, command: Command<'edit'>): void {
   const before = draft.task;
   assertEditable(before, command.changes);
-  const after = patched(before, command.changes);
+  const after = patched(before, command.changes, draft.now);
   const changed = EDITABLE_FIELDS.filter((field) => !sameJson(before[field], after[field]));
   assertMayEdit(before, command, changed);
 
   draft.set(after);
   if (changed.includes('deadline')) draft.set({ overdue: false, escalated_after_seconds: null });
+  if (changed.includes('ttl_seconds') && before.status === 'created')
+    draft.set({ expires_at: expiryOf(draft.task) });
   const newRound =
     before.status === 'in_review' && changed.some((field) => !BESIDE_THE_REVIEW.includes(field));
   if (newRound) {

@@ -1,5 +1,6 @@
 import { withoutNulls } from '../json.js';
 import { invalidField } from '../problems.js';
+import { DEFAULT_CHANNEL } from '../routing/state.js';
 import type { EditableInput } from './fields.js';
 import type { Task } from './task.js';
 
@@ -30,9 +31,26 @@ const defaults = (): Omit<Editable, 'title'> => ({
   middleware_override: null,
   required_skills: [],
   required_role: null,
+  route: null,
+  channel: DEFAULT_CHANNEL,
+  routing_target: null,
+  routing_priority: null,
+  virtual_start_time: null,
+  ttl_seconds: null,
   metadata: {},
   attributes: {},
 });
+
+// A caller's clock may be a little ahead of ours.
+const CLOCK_TOLERANCE_MS = 60_000;
+
+/** When a task that nobody has taken is cancelled. */
+export function expiryOf({
+  created_at,
+  ttl_seconds,
+}: Pick<Task, 'created_at' | 'ttl_seconds'>): string | null {
+  return ttl_seconds === null ? null : new Date(Date.parse(created_at) + ttl_seconds * 1000).toISOString();
+}
 
 export const EDITABLE_FIELDS = ['title', ...Object.keys(defaults())] as EditableField[];
 
@@ -44,7 +62,7 @@ export function pickEditable<From extends EditableInput>(from: From): Pick<From,
 }
 
 /** Fills in the defaults, and checks what no single field can show. */
-export function completeEditable(taskId: string, input: EditableInput): Editable {
+export function completeEditable(taskId: string, input: EditableInput, now: number): Editable {
   const given = withoutNulls(pickEditable(input));
   const fields = { ...defaults(), required_approvals: given.reviewers?.length ? 1 : 0, ...given };
 
@@ -52,6 +70,12 @@ export function completeEditable(taskId: string, input: EditableInput): Editable
     throw invalidField('dependencies', 'A task cannot depend on itself.');
   if (fields.parent_task_id === taskId)
     throw invalidField('parent_task_id', 'A task cannot be its own parent.');
+  if (Date.parse(fields.virtual_start_time ?? '') > now + CLOCK_TOLERANCE_MS) {
+    throw invalidField(
+      'virtual_start_time',
+      `${String(fields.virtual_start_time)} is in the future. Give a time that has passed.`,
+    );
+  }
   if (fields.escalations.length > 0 && !fields.deadline) {
     throw invalidField('escalations', 'These count from the deadline. Set a deadline, or remove them.');
   }

@@ -1,18 +1,13 @@
 import { withoutNulls } from '../json.js';
 import { redact } from '../redact.js';
-import { approve, handIn, recordWork, sendBack } from './approvals.js';
-import { assignTo } from './assignment.js';
+import { approve, handIn, sendBack } from './approvals.js';
+import { assign, assignTo, claim, start } from './assignment.js';
 import { authorize, deny, requestAuthorization } from './authorization.js';
 import type { Command } from './commands.js';
 import { delegate } from './delegation.js';
 import type { Draft } from './draft.js';
 import { edit } from './edit.js';
 import type { LifecycleCommandName } from './lifecycle.js';
-
-function start(draft: Draft, { actor }: Command<'start'>): void {
-  recordWork(draft, actor);
-  draft.moveTo('in_progress');
-}
 
 function pause(draft: Draft, to: 'interrupted' | 'suspended', checkpoint: unknown): void {
   draft.set(withoutNulls({ checkpoint }));
@@ -33,8 +28,8 @@ function remove(draft: Draft): void {
 
 /** What each command does, once its state and its sender have been checked. */
 const EFFECTS: { [Name in LifecycleCommandName]: (draft: Draft, command: Command<Name>) => void } = {
-  assign: (draft, { assignee }) => assignTo(draft, assignee),
-  claim: (draft, { actor }) => assignTo(draft, actor),
+  assign,
+  claim,
   release: (draft) => assignTo(draft, null),
   retry: (draft, { assignee }) => assignTo(draft, assignee ?? draft.task.assigned_to),
   refuse: (draft, { reason }) => draft.moveTo('rejected', { reason }),

@@ -15,6 +15,7 @@ import {
 } from '../input/fields.js';
 import { quote } from '../input/wording.js';
 import { lazy } from '../lazy.js';
+import { routingFields } from '../routing/state.js';
 
 /** Most urgent first. */
 export const PRIORITIES = ['critical', 'high', 'medium', 'low'] as const;
@@ -76,6 +77,7 @@ export const editableFields = lazy(() => ({
   middleware_override: distinctList(shortText(128), 50),
   required_skills: distinctList(shortText(128), 100),
   required_role: shortText(128),
+  ...routingFields(),
   metadata: jsonObject(),
   attributes: jsonObject(),
 }));

@@ -20,7 +20,18 @@ export interface TimerDue {
   request_id?: undefined;
 }
 
-export type Signalled = Command | Malformed;
+export const REROUTE_SIGNAL = 'reroute';
+
+/** The task's offers, route or dependencies changed without it. Looking twice does no harm, so this needs no request id. */
+export interface Reroute {
+  name: typeof REROUTE_SIGNAL;
+  /** Start again on the route's latest version, unless an offer is open. */
+  afresh: boolean;
+  actor?: undefined;
+  request_id?: undefined;
+}
+
+export type Signalled = Command | Malformed | Reroute;
 
 /** Whatever a task's loop takes, one at a time. */
 export type Input = Signalled | TimerDue;
@@ -37,6 +48,8 @@ function salvage(payload: unknown, field: 'actor' | 'request_id'): string | unde
 
 /** Reads a signal. Whatever it holds, this returns something small that can be stored. */
 export function readSignal(signal: string, payload: unknown, fallbackRequestId: string): Signalled {
+  if (signal === REROUTE_SIGNAL)
+    return { name: signal, afresh: isJsonObject(payload) && payload.afresh === true };
   try {
     return parseCommand(signal, payload, fallbackRequestId);
   } catch (error) {

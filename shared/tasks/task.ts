@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { lazy } from '../lazy.js';
+import { routingSchema } from '../routing/state.js';
+import { assignmentSchema } from '../routing/strategies/assignment.js';
 import { editableFields, title } from './fields.js';
 import { LIFECYCLE_COMMANDS, STATUSES } from './lifecycle.js';
 
@@ -25,6 +27,11 @@ export const taskSchema = lazy(() => {
     parent_task_id: given.parent_task_id.nullable(),
     middleware_override: given.middleware_override.nullable(),
     required_role: given.required_role.nullable(),
+    route: text,
+    routing_target: given.routing_target.nullable(),
+    routing_priority: given.routing_priority.nullable(),
+    virtual_start_time: instant.nullable(),
+    ttl_seconds: given.ttl_seconds.nullable(),
 
     received_approvals: z.int(),
     approvals: z.array(z.object({ actor: z.string(), at: instant, note: text })),
@@ -47,6 +54,9 @@ export const taskSchema = lazy(() => {
       .number()
       .nullable()
       .describe('The after_seconds of the last escalation that fired'),
+    routing: routingSchema().nullable(),
+    assignment: assignmentSchema().nullable().describe('Why a strategy chose the assignee'),
+    expires_at: instant.nullable().describe('When its time to live ends, until someone first takes it'),
     created_at: instant,
     updated_at: instant,
     closed_at: instant.nullable(),

@@ -1,4 +1,5 @@
-import { hasEnoughReviewers } from './approvals.js';
+import { nextLook } from '../routing/state.js';
+import { handIn, hasEnoughReviewers } from './approvals.js';
 import { assignTo } from './assignment.js';
 import type { Draft } from './draft.js';
 import { allowedCommands, isOpen } from './lifecycle.js';
@@ -6,6 +7,8 @@ import type { Task } from './task.js';
 
 /** The actor of what Baton does by itself. */
 export const BATON_ACTOR = 'baton';
+
+export const TTL_REASON = 'Nobody took it within its time to live';
 
 interface Timer {
   at: number;
@@ -54,9 +57,42 @@ function escalationTimer({ deadline, escalations, escalated_after_seconds }: Tas
   };
 }
 
+function expiryTimer({ expires_at }: Task): Timer | undefined {
+  if (!expires_at) return undefined;
+  return { at: Date.parse(expires_at), fire: (draft) => draft.moveTo('cancelled', { reason: TTL_REASON }) };
+}
+
+/** The store moves the task on when it commits, as that takes matching. */
+function routeTimer({ routing }: Task): Timer | undefined {
+  const at = routing ? nextLook(routing) : undefined;
+  return at === undefined ? undefined : { at, fire: () => undefined };
+}
+
+/** Hands the work in for the agent, where that needs nothing from them. Either way the store then ends the offer. */
+function wrapUpTimer({ routing }: Task): Timer | undefined {
+  const { agent, expires_at } = routing?.offers.find(({ status }) => status === 'wrapping') ?? {};
+  if (!agent || !expires_at) return undefined;
+  return {
+    at: Date.parse(expires_at),
+    fire(draft) {
+      const { possible_outcomes, dependencies } = draft.task;
+      const needsNothing =
+        !possible_outcomes && dependencies.length === 0 && allowedCommands(draft.task).includes('review');
+      if (needsNothing) handIn(draft, { actor: agent, note: 'The time to wrap up ran out' });
+    },
+  };
+}
+
 /** The first thing that will happen to the task if nobody touches it. Timers follow from the task alone. */
 export function nextTimer(task: Task): Timer | undefined {
   if (!isOpen(task)) return undefined;
-  const timers = [deadlineTimer(task), escalationTimer(task), authorizationTimer(task)];
+  const timers = [
+    deadlineTimer(task),
+    escalationTimer(task),
+    authorizationTimer(task),
+    expiryTimer(task),
+    routeTimer(task),
+    wrapUpTimer(task),
+  ];
   return timers.filter((timer) => timer !== undefined).sort((a, b) => a.at - b.at)[0];
 }

@@ -1,19 +1,26 @@
-import { type Problem, problemOf, Refusal } from '../../shared/problems.js';
+import { sameJson } from '../../shared/json.js';
+import { problemOf, Refusal } from '../../shared/problems.js';
 import { type TaskAddress, taskWorkflowId } from '../../shared/tasks/address.js';
+import type { CommitResult } from '../../shared/tasks/commit-result.js';
 import { type Decision, refusalEvent } from '../../shared/tasks/decide.js';
 import type { Change } from '../../shared/tasks/draft.js';
 import type { Input } from '../../shared/tasks/inputs.js';
-import { type Outcome, refused } from '../../shared/tasks/outcome.js';
+import { refused, type Refused } from '../../shared/tasks/outcome.js';
 import type { Task } from '../../shared/tasks/task.js';
 import type { Database, Transaction } from '../database.js';
 import { isBadValue } from '../errors.js';
 import { appendEvents } from '../events/append.js';
+import { assignByStrategy } from '../routing/choose.js';
+import { deskFor } from '../routing/follow-task.js';
+import { guardRouting } from '../routing/guards.js';
+import { resolveReferences } from '../routing/task-plan.js';
 import { queueSignals } from '../signals/outbox.js';
 import { guardCreation } from './create.js';
 import { recordOutcome } from './outcomes.js';
 import { readStored } from './read.js';
 import { guardReferences } from './references.js';
-import { changeStatements, creationStatements, labelled } from './write.js';
+import { storeChange, storeCreations } from './store-change.js';
+import { labelled } from './write.js';
 
 export interface CommitRequest {
   address: TaskAddress;
@@ -26,15 +33,6 @@ export interface CommitRequest {
   signalled: boolean;
 }
 
-/** A local activity's result goes into history, so a task is returned only where it must be adopted. */
-export type CommitResult =
-  /** Stored just as decided. */
-  | { kind: 'written' }
-  /** The request has this answer instead: it was repeated, or a guard refused it. */
-  | { kind: 'answered'; outcome: Outcome; adopt?: { task: Task | null } }
-  /** The row is not at the version that was decided on. Nothing was written. */
-  | { kind: 'stale'; task: Task | null };
-
 async function guardSubtask(tx: Transaction, _before: Task, { subtask }: Change): Promise<void> {
   const earlier = subtask && (await guardCreation(tx, subtask.task));
   if (earlier) throw new Refusal('already_exists', `Task ${earlier.id} already has this idempotency key.`);
@@ -43,23 +41,24 @@ async function guardSubtask(tx: Transaction, _before: Task, { subtask }: Change)
 /** The rules that span tasks. Each throws a `Refusal`, and writes nothing. */
 const GUARDS = [guardReferences, guardSubtask];
 
-async function runGuards(tx: Transaction, before: Task, change: Change): Promise<Problem | undefined> {
-  try {
-    for (const guard of GUARDS) await guard(tx, before, change);
-    return undefined;
-  } catch (error) {
-    return problemOf(error);
-  }
+/** Completes a decision with what only the store knows, and checks it against other tasks. Throws a `Refusal`. */
+async function prepare(tx: Transaction, { input, now }: CommitRequest, before: Task, decided: Change) {
+  const chosen =
+    input.name === 'assign' && input.strategy ? await assignByStrategy(tx, before, input, now) : decided;
+  const change =
+    input.name === 'edit' ? { ...chosen, task: await resolveReferences(tx, chosen.task, before) } : chosen;
+  // A timer that was refused would still be due, and fire for ever.
+  if (input.name !== 'timer') for (const guard of GUARDS) await guard(tx, before, change);
+
+  const move = { before, change, input };
+  const desk = await deskFor(tx, before.workspace, [move], now);
+  await guardRouting(desk, before, change.task, input);
+  return { move, desk };
 }
 
-async function writeRefusal(
-  tx: Transaction,
-  request: CommitRequest,
-  task: Task | null,
-  refusal: Outcome & { ok: false },
-) {
+async function writeRefusal(tx: Transaction, request: CommitRequest, task: Task | null, refusal: Refused) {
   const { address, input, now, signalled } = request;
-  if (input.name === 'timer') return;
+  if (input.request_id === undefined) return;
   await tx.write(
     recordOutcome(address, input.request_id, refusal),
     task !== null &&
@@ -68,18 +67,31 @@ async function writeRefusal(
   );
 }
 
-async function writeChange(tx: Transaction, { address, input }: CommitRequest, before: Task, change: Change) {
-  const { task, subtask } = change;
-  await tx.write(
-    ...changeStatements(before, change),
-    input.request_id !== undefined && recordOutcome(address, input.request_id, { ok: true, task }),
-  );
-  if (subtask) {
-    await tx.write(
-      ...creationStatements(address.workspace, [subtask]),
-      queueSignals([{ workflow_id: taskWorkflowId(subtask.task), signal: null }]),
-    );
+async function commitChange(
+  tx: Transaction,
+  request: CommitRequest,
+  before: Task,
+  decided: Change,
+): Promise<CommitResult> {
+  const { address, input } = request;
+  const prepared = await prepare(tx, request, before, decided).catch(problemOf);
+  if ('code' in prepared) {
+    const refusal = refused(prepared, before);
+    await writeRefusal(tx, request, before, refusal);
+    return { kind: 'answered', outcome: refusal };
   }
+
+  const { request_id } = input;
+  const answerWith = (task: Task) =>
+    request_id === undefined ? undefined : recordOutcome(address, request_id, { ok: true, task });
+  const stored = await storeChange(tx, prepared.desk, prepared.move, answerWith);
+  const { subtask } = decided;
+  if (subtask) {
+    const startWorkflow = () => queueSignals([{ workflow_id: taskWorkflowId(subtask.task), signal: null }]);
+    await storeCreations(tx, address.workspace, [subtask], startWorkflow);
+  }
+  if (stored === before) return { kind: 'unchanged' };
+  return sameJson(stored, decided.task) ? { kind: 'written' } : { kind: 'amended', task: stored };
 }
 
 async function commitIn(tx: Transaction, request: CommitRequest): Promise<CommitResult> {
@@ -89,20 +101,8 @@ async function commitIn(tx: Transaction, request: CommitRequest): Promise<Commit
   if (outcome) return { kind: 'answered', outcome, ...(isStale && { adopt: { task } }) };
   if (isStale) return { kind: 'stale', task };
 
-  if (!decision.ok) {
-    await writeRefusal(tx, request, task, decision);
-    return { kind: 'written' };
-  }
-  if (!task) throw new TypeError('A change was decided without a task.');
-
-  // A timer that was refused would still be due, and fire for ever.
-  const problem = input.name === 'timer' ? undefined : await runGuards(tx, task, decision);
-  if (problem) {
-    const refusal = refused(problem, task);
-    await writeRefusal(tx, request, task, refusal);
-    return { kind: 'answered', outcome: refusal };
-  }
-  await writeChange(tx, request, task, decision);
+  if (decision.ok && task) return commitChange(tx, request, task, decision);
+  if (!decision.ok) await writeRefusal(tx, request, task, decision);
   return { kind: 'written' };
 }
 

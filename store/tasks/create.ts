@@ -1,16 +1,18 @@
 import sql from 'sql-template-tag';
 import { quote } from '../../shared/input/wording.js';
+import { sameJson } from '../../shared/json.js';
 import { problemOf, Refusal } from '../../shared/problems.js';
 import type { TaskAddress } from '../../shared/tasks/address.js';
-import { type Decision, outcomeOf } from '../../shared/tasks/decide.js';
+import type { Decision } from '../../shared/tasks/decide.js';
 import { type Outcome, refused } from '../../shared/tasks/outcome.js';
 import type { Task } from '../../shared/tasks/task.js';
 import { workspaceNotFound } from '../access/workspaces.js';
 import type { Database, Queries } from '../database.js';
+import { assertRoutable, resolveReferences } from '../routing/task-plan.js';
 import { findOutcome, recordOutcome } from './outcomes.js';
 import { readStored } from './read.js';
 import { assertReferencesExist } from './references.js';
-import { creationStatements } from './write.js';
+import { storeCreations } from './store-change.js';
 
 export interface CreationRequest {
   address: TaskAddress;
@@ -48,6 +50,7 @@ export async function guardCreation(db: Queries, task: Task): Promise<Task | und
     );
   }
   await assertReferencesExist(db, task);
+  await assertRoutable(db, await resolveReferences(db, task));
   return undefined;
 }
 
@@ -84,8 +87,8 @@ export async function settleCreation(
   });
 }
 
-/** Null where the task was stored just as decided. Otherwise the request's answer, and what the address holds. */
-export type CreationResult = { outcome: Outcome; stored: Task | null } | null;
+/** Null where the task was stored just as decided. `stored` is what the address holds, where that is not the answer's task. */
+export type CreationResult = { outcome: Outcome; stored?: Task | null } | null;
 
 export function commitCreation(
   db: Database,
@@ -96,11 +99,13 @@ export function commitCreation(
     const { task: stored, outcome: first } = await readStored(tx, address, request_id);
     if (first) return { outcome: first, stored };
 
-    const record = recordOutcome(address, request_id, answer ?? outcomeOf(decision));
-    await tx.write(
-      record,
-      ...(decision.ok && !answer ? creationStatements(address.workspace, [decision]) : []),
-    );
-    return answer ? { outcome: answer, stored } : null;
+    if (answer || !decision.ok) {
+      await tx.write(recordOutcome(address, request_id, answer ?? decision));
+      return { outcome: answer ?? decision, stored };
+    }
+    const answerWith = ([task = decision.task]: Task[]) =>
+      recordOutcome(address, request_id, { ok: true, task });
+    const [task] = await storeCreations(tx, address.workspace, [decision], answerWith);
+    return task && !sameJson(task, decision.task) ? { outcome: { ok: true, task } } : null;
   });
 }

@@ -1,5 +1,6 @@
 import type { TaskAddress } from '../../shared/tasks/address.js';
-import { decideAt, outcomeOf } from '../../shared/tasks/decide.js';
+import { answerOf } from '../../shared/tasks/commit-result.js';
+import { decideAt } from '../../shared/tasks/decide.js';
 import type { Signalled } from '../../shared/tasks/inputs.js';
 import { isOpen } from '../../shared/tasks/lifecycle.js';
 import type { Outcome } from '../../shared/tasks/outcome.js';
@@ -34,7 +35,6 @@ export async function settle(
 
     const base_version = task?.version ?? null;
     const result = await commit(db, { address, base_version, input, decision, now, signalled: false });
-    if (result.kind !== 'stale')
-      return { outcome: result.kind === 'answered' ? result.outcome : outcomeOf(decision) };
+    if (result.kind !== 'stale') return { outcome: answerOf(decision, result) };
   }
 }

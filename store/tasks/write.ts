@@ -1,8 +1,11 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { NewEvent } from '../../shared/events/event.js';
 import { sameJson } from '../../shared/json.js';
+import { basePriority, inLineSince, isRouted } from '../../shared/routing/state.js';
+import { taskWorkflowId } from '../../shared/tasks/address.js';
 import type { Change } from '../../shared/tasks/draft.js';
 import { PRIORITIES } from '../../shared/tasks/fields.js';
+import { REROUTE_SIGNAL } from '../../shared/tasks/inputs.js';
 import type { Task } from '../../shared/tasks/task.js';
 import { newsOf } from '../../shared/tasks/watching.js';
 import { json } from '../database.js';
@@ -24,9 +27,13 @@ const COPIED = [
   'created_at',
   'updated_at',
   'closed_at',
+  'channel',
+  'route',
 ] as const satisfies (keyof Task)[];
 
-const COLUMNS = raw([...COPIED, 'priority_level', 'task'].join());
+const COLUMNS = raw(
+  [...COPIED, 'priority_level', 'is_routed', 'base_priority', 'in_line_since', 'task'].join(),
+);
 
 /** How much of a description is searched. */
 const SEARCHED_CHARACTERS = 4000;
@@ -42,6 +49,9 @@ function rowOf(task: Task) {
     id: task.id,
     ...copied,
     priority_level: priorityLevel(task.priority),
+    is_routed: isRouted(task),
+    base_priority: basePriority(task),
+    in_line_since: inLineSince(task),
     task,
   };
 }
@@ -108,6 +118,24 @@ function deletionStatements({ workspace, id, idempotency_key }: Task): Statement
   ];
 }
 
+/** A task with open dependencies starts its route when they are completed. */
+function tellRoutedDependents({ workspace, id }: Task): Sql {
+  return sql`
+    insert into signal_outbox (workflow_id, signal, payload)
+    select ${taskWorkflowId({ workspace, id: '' })} || edge.task_id, ${REROUTE_SIGNAL}, '{}' from task_dependencies edge
+    where edge.workspace = ${workspace} and edge.depends_on = ${id}
+      and (select is_routed and status = 'created' from tasks where workspace = ${workspace} and id = edge.task_id)`;
+}
+
+function chargeAssignee({ workspace, assigned_to }: Task, cost: number): Sql | false {
+  return (
+    assigned_to !== null &&
+    sql`
+      insert into agent_costs values (${workspace}, ${assigned_to}, ${cost})
+      on conflict (workspace, agent) do update set total_cost = (agent_costs.total_cost + excluded.total_cost)::numeric`
+  );
+}
+
 /** The statements that store a change to a task whose row is locked. They check nothing. */
 export function changeStatements(before: Task, { task, events, deleted }: Change): Statements {
   const news = newsOf(before, task, deleted === true);
@@ -115,5 +143,7 @@ export function changeStatements(before: Task, { task, events, deleted }: Change
     ...(deleted ? deletionStatements(task) : updateStatements(before, task)),
     appendEvents(task.workspace, labelled(task, events)),
     news && tellWatchers(task, news),
+    news?.status === 'completed' && tellRoutedDependents(task),
+    task.cost !== before.cost && chargeAssignee(task, task.cost - before.cost),
   ];
 }

@@ -71,11 +71,12 @@ export class Inbox {
     this.#received += 1;
     // A reset sends the same signals again, in a new run of the same chain, so they get the same ids. One that
     // drops them sets the count back, and the fingerprint keeps a new signal from passing for an old one.
-    signal.request_id ||= ownRequestId(
-      workflowInfo().firstExecutionRunId,
-      this.#received,
-      fingerprint(JSON.stringify(signal)),
-    );
+    if (signal.request_id === '')
+      signal.request_id = ownRequestId(
+        workflowInfo().firstExecutionRunId,
+        this.#received,
+        fingerprint(JSON.stringify(signal)),
+      );
     this.#waiting.push(signal);
   }
 }

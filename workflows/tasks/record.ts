@@ -2,6 +2,7 @@ import { ApplicationFailure, proxyLocalActivities, workflowInfo } from '@tempora
 import type { TaskActivities } from '../../activities/tasks.js';
 import { type Problem, problemOf } from '../../shared/problems.js';
 import type { TaskAddress } from '../../shared/tasks/address.js';
+import { answerOf, taskAfter } from '../../shared/tasks/commit-result.js';
 import { parseCreation } from '../../shared/tasks/creation.js';
 import { decideAt, decideCreation, outcomeOf } from '../../shared/tasks/decide.js';
 import type { Creation } from '../../shared/tasks/fields.js';
@@ -52,7 +53,7 @@ export class TaskRecord {
 
     const outcome = instead?.outcome ?? outcomeOf(decision);
     this.answers.set(request_id, outcome);
-    this.task = instead ? instead.stored : decision.ok ? decision.task : null;
+    this.task = instead?.stored !== undefined ? instead.stored : outcome.ok ? outcome.task : null;
     if (this.task) return;
     if (!outcome.ok) throw failure(outcome.error);
     if (outcome.task.id !== address.id) {
@@ -71,13 +72,9 @@ export class TaskRecord {
       const base_version = task?.version ?? null;
       const result = await store.commit({ address, base_version, input, decision, now, signalled: true });
 
-      // A replay may decide differently from the attempt that was stored, so the stored task wins.
-      if (result.kind === 'stale') this.task = result.task;
-      else if (result.kind === 'answered') this.task = result.adopt ? result.adopt.task : task;
-      else if (decision.ok) this.task = decision.deleted ? null : decision.task;
-
+      this.task = taskAfter(task, decision, result);
       if (result.kind !== 'stale' && input.request_id !== undefined) {
-        this.answers.set(input.request_id, result.kind === 'answered' ? result.outcome : outcomeOf(decision));
+        this.answers.set(input.request_id, answerOf(decision, result));
       }
       await this.#pace.after(result);
       if (result.kind !== 'stale') return;

@@ -1,9 +1,10 @@
+import type { Assignment } from './assignment.js';
 import { manual } from './manual.js';
 import { everyone, subordinates } from './pools.js';
 import { highestBid, highestScore, lowestCost, lowestLoad } from './rankers.js';
 import { scoring } from './scoring.js';
 import type { StrategyName } from './settings.js';
-import type { Assignment, AssignmentRequest, Strategy } from './strategy.js';
+import type { AssignmentRequest, Strategy } from './strategy.js';
 
 /** A route's step calls these with its own candidates, and makes its offers in the order of `ranked`. */
 export const STRATEGIES: Record<StrategyName, Strategy> = {

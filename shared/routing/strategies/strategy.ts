@@ -1,8 +1,7 @@
-import { z } from 'zod';
-import { lazy } from '../../lazy.js';
 import type { Task } from '../../tasks/task.js';
+import type { Candidate } from './assignment.js';
 import type { Capabilities, Needs } from './score.js';
-import { type AssignmentSettings, STRATEGY_NAMES } from './settings.js';
+import type { AssignmentSettings } from './settings.js';
 
 export const AGENT_STATUSES = ['active', 'onboarding', 'on_leave', 'terminated'] as const;
 
@@ -33,25 +32,6 @@ export interface AssignmentRequest {
   /** The agent that `manual` gives the task to. */
   assignee?: string | null;
 }
-
-export const assignmentSchema = lazy(() => {
-  const candidate = z.object({
-    agent_id: z.string(),
-    score: z.number(),
-    matched_skills: z.array(z.string()),
-    reason: z.string(),
-  });
-  return z.object({
-    task_id: z.string(),
-    strategy_used: z.enum(STRATEGY_NAMES),
-    selected: candidate.nullable(),
-    alternatives: z.array(candidate).describe('The others who qualified, highest score first'),
-    reason: z.string(),
-  });
-});
-
-export type Assignment = z.infer<ReturnType<typeof assignmentSchema>>;
-export type Candidate = Assignment['alternatives'][number];
 
 export interface Ranking {
   /** Everyone who qualifies, the strategy's first choice first. */
