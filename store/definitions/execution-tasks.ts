@@ -1,4 +1,4 @@
-import sql, { type Sql } from 'sql-template-tag';
+import sql from 'sql-template-tag';
 import { type ExecutionAddress, frameWorkflowId, rootFrame } from '../../shared/definitions/address.js';
 import { childId } from '../../shared/definitions/plan.js';
 import { atNode } from '../../shared/definitions/planned-task.js';
@@ -9,12 +9,13 @@ import type { CommandName } from '../../shared/tasks/commands.js';
 import { createTask } from '../../shared/tasks/creation.js';
 import type { Change } from '../../shared/tasks/draft.js';
 import { ownRequestId } from '../../shared/tasks/request-ids.js';
+import type { Task } from '../../shared/tasks/task.js';
 import { BATON_ACTOR } from '../../shared/tasks/timers.js';
 import type { Queries, Transaction } from '../database.js';
 import type { OutgoingSignal } from '../signals/outbox.js';
 import { guardCreation } from '../tasks/create.js';
+import { storeCreations } from '../tasks/store-change.js';
 import { watchTasks } from '../tasks/watchers.js';
-import { creationStatements } from '../tasks/write.js';
 
 /**
  * The tasks that have ended without their execution having heard, by position. Signals only say when
@@ -63,13 +64,13 @@ async function deletedPredecessors(
   return deleted;
 }
 
-/** Checks the tasks that a move creates, and returns the statements that store them. Throws a `Refusal`. */
-export async function prepareTasks(
+/** Checks and stores the tasks that a move creates, and returns them as stored. Throws a `Refusal`. */
+export async function storeTasks(
   tx: Transaction,
   address: ExecutionAddress,
   progress: Progress,
   now: number,
-): Promise<(Sql | false | undefined)[]> {
+): Promise<Task[]> {
   if (progress.created.size === 0) return [];
   const { workspace } = address;
   const deleted = await deletedPredecessors(tx, workspace, progress);
@@ -87,10 +88,8 @@ export async function prepareTasks(
       throw atNode(step.path, error);
     }
   }
-  return [
-    ...creationStatements(workspace, [...changes.values()]),
-    watchTasks(workspace, [...changes.keys()], frameWorkflowId(rootFrame(address))),
-  ];
+  const watch = watchTasks(workspace, [...changes.keys()], frameWorkflowId(rootFrame(address)));
+  return storeCreations(tx, workspace, [...changes.values()], () => watch);
 }
 
 /** An execution sends each command to a task at most once, so its name is enough to tell a repeat by. */

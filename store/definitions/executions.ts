@@ -105,10 +105,13 @@ export async function advanceExecution(tx: Transaction, address: ExecutionAddres
     now: Date.now(),
     awake: true,
   } as const;
+  await tx.rows(sql`savepoint move`);
   try {
     await writeProgress(tx, move, advance(new Progress(run, states, endings)));
   } catch (error) {
-    await writeProgress(tx, move, new Progress(run, states, endings).stop('failed', problemOf(error).detail));
+    const { detail } = problemOf(error);
+    await tx.rows(sql`rollback to savepoint move`);
+    await writeProgress(tx, move, new Progress(run, states, endings).stop('failed', detail));
   }
 }
 

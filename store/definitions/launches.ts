@@ -65,9 +65,8 @@ export async function confirmLaunches(
     with started as (
       delete from execution_launches where workspace = ${address.workspace} and child_id = any(${ids}) returning *)
     select child_id, assign, pg_notify(${LAUNCH_CHANNEL}, execution_id) from started order by position`);
-  // The version keeps a strategy from taking the task away from someone who has claimed it meanwhile.
   const commands = started.flatMap(({ child_id, assign }) =>
-    assign ? commandSignal(address, child_id, 'assign', { ...assign, expected_version: 1 }) : [],
+    assign ? commandSignal(address, child_id, 'assign', assign) : [],
   );
   await tx.write(queueSignals(commands));
 }

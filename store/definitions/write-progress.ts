@@ -5,10 +5,12 @@ import { childId, type Frame, type Step } from '../../shared/definitions/plan.js
 import type { Progress } from '../../shared/definitions/progress.js';
 import { mustGet } from '../../shared/definitions/topology.js';
 import { withoutNulls } from '../../shared/json.js';
+import { isOpen } from '../../shared/tasks/lifecycle.js';
+import type { Task } from '../../shared/tasks/task.js';
 import { json, type Transaction } from '../database.js';
 import { appendEvents, type LabelledEvent } from '../events/append.js';
 import { type OutgoingSignal, queueSignals } from '../signals/outbox.js';
-import { commandSignal, prepareTasks } from './execution-tasks.js';
+import { commandSignal, storeTasks } from './execution-tasks.js';
 import { addLaunches, dropLaunches, type NewLaunch } from './launches.js';
 
 /** Who moves an execution, and when. */
@@ -20,7 +22,7 @@ export interface Move {
   /** Set for the move that begins the execution, which stores every node. */
   first?: true;
   /** Set where the execution's own workflow makes the move, and so need not be woken. */
-  awake?: true;
+  awake?: boolean;
 }
 
 /** Keeps a reason within the 4 KB that `cancel` takes, whatever its characters. */
@@ -58,16 +60,21 @@ function storeNodes({ workspace, id }: ExecutionAddress, progress: Progress, ste
 }
 
 /** The tasks that the move creates, and the calls that it enters. */
-function launchesOf({ run, created, changed }: Progress): NewLaunch[] {
+function launchesOf({ run, created, changed }: Progress, tasks: Task[]): NewLaunch[] {
+  const versions = new Map(tasks.map(({ id, version }) => [id, version]));
   const entered = [...changed].flatMap(([{ node, frame }, { status }]) =>
     node.type === 'start' && status === 'completed' ? (callOf(frame) ?? []) : [],
   );
-  return [...created.keys(), ...entered].map((step) => ({
-    frame: frameId(run.id, step.frame),
-    child_id: childId(run.id, step),
-    position: step.position,
-    assign: created.get(step)?.assign,
-  }));
+  return [...created.keys(), ...entered].map((step) => {
+    const [child_id, assign] = [childId(run.id, step), created.get(step)?.assign];
+    return {
+      frame: frameId(run.id, step.frame),
+      child_id,
+      position: step.position,
+      // The version keeps a strategy from taking the task away from someone who has claimed it meanwhile.
+      assign: assign && { ...assign, expected_version: versions.get(child_id) },
+    };
+  });
 }
 
 /** Wakes the workflows that have a child to start, or that are finished. */
@@ -113,13 +120,16 @@ function eventsOf(
   ];
 }
 
-/** Stores one move of an execution whose row is locked. If it throws a `Refusal`, it has written nothing. */
+/** Stores one move of an execution whose row is locked. Throws a `Refusal` where a task cannot be created. */
 export async function writeProgress(tx: Transaction, move: Move, progress: Progress): Promise<void> {
   const { address, now, first } = move;
   const { status, error, run } = progress;
   const at = new Date(now).toISOString();
   const stopped = status === 'failed' || status === 'cancelled';
-  const launches = stopped ? [] : launchesOf(progress);
+  const tasks = await storeTasks(tx, address, progress, now);
+  const launches = stopped ? [] : launchesOf(progress, tasks);
+  // A route can close a task as it is created, before anything watches it.
+  const awake = move.awake && tasks.every(isOpen);
   const cancels = [...progress.cancelled].map(([step, reason]) =>
     commandSignal(address, childId(address.id, step), 'cancel', {
       reason: Array.from(reason).slice(0, MAX_REASON_CHARACTERS).join(''),
@@ -127,10 +137,9 @@ export async function writeProgress(tx: Transaction, move: Move, progress: Progr
   );
 
   await tx.write(
-    ...(await prepareTasks(tx, address, progress, now)),
     storeNodes(address, progress, first ? run.plan.steps : [...progress.changed.keys()]),
     stopped ? dropLaunches(address) : addLaunches(address, launches),
-    queueSignals([...wakeSignals(move, progress, launches), ...cancels]),
+    queueSignals([...wakeSignals({ ...move, awake }, progress, launches), ...cancels]),
     appendEvents(address.workspace, eventsOf(move, progress)),
     sql`
       update executions

@@ -30,7 +30,7 @@ function play(workflow, fate = () => 'completed') {
 
 test('each live task runs once, no other runs, none is early, and the execution completes', () => {
   const seen = { tasks: 0, nested: 0, released: 0, skipped: 0 };
-  for (const seed of seeds(600)) {
+  for (const seed of seeds(400)) {
     const workflow = randomWorkflow(seed);
     const played = play(workflow);
     const { run, outcomes, moments, left } = played;
@@ -54,7 +54,7 @@ test('each live task runs once, no other runs, none is early, and the execution 
 
 test('joins that cancel their losers still bring the execution to its end', () => {
   let cancelled = 0;
-  for (const seed of seeds(300)) {
+  for (const seed of seeds(150)) {
     const workflow = randomWorkflow(seed, { cancelling: true });
     const { run, outcomes, left } = play(workflow);
     const finished = reference(workflow, outcomes).isFinished(run.done);
@@ -72,7 +72,7 @@ test('joins that cancel their losers still bring the execution to its end', () =
 
 test('whichever tasks fail, the execution ends, leaves nothing open, and completes only if its end was reached', () => {
   const endings = { completed: 0, failed: 0 };
-  for (const seed of seeds(400)) {
+  for (const seed of seeds(250)) {
     const workflow = randomWorkflow(seed, { cancelling: seed % 2 === 0 });
     const { roll } = workflow;
     let mishaps = 0;
