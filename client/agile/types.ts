@@ -1,0 +1,11 @@
+export type { Board, BoardMove, BoardQuery, Card, MovedTask } from '../../shared/agile/board.js';
+export type { Burndown } from '../../shared/agile/burndown.js';
+export type { CeremonyStatus, Meeting } from '../../shared/agile/ceremonies/meeting.js';
+export type { SprintCeremonies } from '../../shared/agile/ceremonies/status.js';
+export type { Column } from '../../shared/agile/columns.js';
+export type { Config, WorkflowConfig } from '../../shared/agile/config.js';
+export type { Flow } from '../../shared/agile/flow.js';
+export type { SprintStatus } from '../../shared/agile/sprint-commands.js';
+export type { NewSprint, Sprint } from '../../shared/agile/sprint.js';
+export type { NewTemplate, Template } from '../../shared/agile/templates/template.js';
+export type { Velocity } from '../../shared/agile/velocity.js';
