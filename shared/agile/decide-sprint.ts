@@ -78,23 +78,29 @@ function apply(
     case 'malformed':
       throw Refusal.from(input.problem);
     case 'add_task':
-      return addTask(draft, input, tasks[0], settings.max_tasks_per_sprint);
+      addTask(draft, input, tasks[0], settings.max_tasks_per_sprint);
+      return;
     case 'remove_task':
-      return removeTask(draft, input.task_id);
+      removeTask(draft, input.task_id);
+      return;
     case 'carry_over':
       if (!earlier) throw sprintNotFound(input.from);
-      return carryOver(draft, earlier, tasks, settings.max_tasks_per_sprint);
+      carryOver(draft, earlier, tasks, settings.max_tasks_per_sprint);
+      return;
     case 'advance':
       catchUp(draft, tasks);
       stepOn(draft, input);
       if (!draft.state.run) activate(draft, settings, previous_strategy ?? null);
       return;
     case 'event':
-      return receive(draft, input);
+      receive(draft, input);
+      return;
     case 'task_changed':
-      return followTask(draft, input);
+      followTask(draft, input);
+      return;
     case 'catch_up':
-      return catchUp(draft, tasks);
+      catchUp(draft, tasks);
+      return;
     case 'ceremony_due':
     case 'timer':
       return;
