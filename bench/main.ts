@@ -5,6 +5,7 @@ import { Teardown } from '../shared/teardown.js';
 import { definitions } from './definitions.js';
 import { events } from './events.js';
 import { lifecycle } from './lifecycle.js';
+import { routing } from './routing.js';
 import type { Figures, Scenario } from './scenario.js';
 import { startBench } from './servers.js';
 
@@ -12,6 +13,7 @@ const SCENARIOS: Record<string, Scenario> = {
   lifecycle,
   definitions,
   events,
+  routing,
 };
 
 const { values: options, positionals } = parseArgs({

@@ -124,8 +124,13 @@ test('agents come, go, accept, reject and ignore at random: nobody is overbooked
     }),
   );
 
-  // From here on offers do not time out, so that the system can come to rest with agents present.
+  // Everyone comes back and ignores what they are offered, until timeouts have sent them all away again.
+  for (const { id } of AGENTS) await admin.agents.setPresence(id, 'available');
+  for (const { id } of (await admin.tasks.list({ status: ['assigned', 'in_progress'] })).data.slice(0, 3))
+    await admin.tasks.cancel(id);
+  for (let n = 0; n < 12; n++) await act({ action: 'post', n });
   await until(async () => (await admin.offers.list({ status: ['pending'] })).data.length === 0);
+  // From here on offers do not time out, so that the system can come to rest with agents present.
   await admin.routes.update('teams', { offer_timeout_seconds: 3600, reroute: true });
   for (const { id } of AGENTS) await admin.agents.setPresence(id, 'available');
   await until(async () => {
