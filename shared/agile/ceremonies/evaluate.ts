@@ -31,7 +31,7 @@ function isDueByCalendar(
   if (recurrence?.kind === 'timer')
     return facts.now >= timerDueAt(recurrence.every_ms, facts.activated_at, counters);
   // A meeting answers every slot up to its own time. That drops a repeat, and all but one of the slots of an outage.
-  return recurrence !== undefined && slot !== undefined && slot > (counters.held_at ?? facts.activated_at);
+  return recurrence !== undefined && slot !== undefined && slot > (counters.held_at ?? 0);
 }
 
 /**
