@@ -2,6 +2,7 @@ import Fastify, { type FastifyBaseLogger, LogController } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { KB } from '../shared/input/fields.js';
 import { quote } from '../shared/input/wording.js';
+import { accountIn } from '../shared/taskrouter/account.js';
 import { type Identify, requireKeys } from './access/authenticate.js';
 import { accessRoutes } from './access/routes.js';
 import type { Api, ApiContext } from './context.js';
@@ -12,6 +13,8 @@ import { readInputStrictly } from './input.js';
 import { describeApi } from './openapi.js';
 import { sendProblem, toProblem } from './problems.js';
 import { routingRoutes } from './routing/routes.js';
+import { taskRouterApi } from './taskrouter/api.js';
+import { importRoute } from './taskrouter/import.js';
 import { taskRoutes } from './tasks/routes.js';
 
 const FEATURES: ((app: Api, context: ApiContext) => void)[] = [
@@ -19,6 +22,7 @@ const FEATURES: ((app: Api, context: ApiContext) => void)[] = [
   taskRoutes,
   eventRoutes,
   routingRoutes,
+  importRoute,
   definitionRoutes,
 ];
 
@@ -65,5 +69,15 @@ export async function createApp(
     },
     { prefix: '/api/v1' },
   );
+  const account = accountIn(context.env);
+  if (account) {
+    await app.register(
+      (v1: Api, _options, done) => {
+        taskRouterApi(v1, context, account, identify);
+        done();
+      },
+      { prefix: '/v1' },
+    );
+  }
   return app;
 }

@@ -33,7 +33,7 @@ export async function describeApi(app: Api): Promise<void> {
     },
     transform({ schema, route, ...rest }) {
       const role = route.config?.role;
-      if (!role) return { url: rest.url, schema: { hide: true } };
+      if (!role || schema.hide) return { url: rest.url, schema: { hide: true } };
       const description = [schema.description, `Needs the role \`${role}\` or above.`]
         .filter(Boolean)
         .join('\n\n');

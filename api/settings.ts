@@ -7,6 +7,9 @@ export function apiSettings(env: Environment) {
     z.object({
       BATON_HOST: z.string().default('127.0.0.1'),
       BATON_PORT: queryNumber(z.int().min(0).max(65_535)).default(7800),
+      BATON_PUBLIC_URL: z
+        .url({ protocol: /^https?$/, error: 'Must be a URL like https://baton.example.com.' })
+        .optional(),
       BATON_COMMAND_TIMEOUT_SECONDS: queryNumber(z.number().positive().max(600)).default(30),
     }),
     env,

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { BatonClient } from '../client/client.js';
+import type { ClientOptions } from '../client/transport.js';
 import { SetupError } from '../shared/setup-error.js';
 import { DataFolder, settingsWithRunning } from './data-folder.js';
 import { printJson } from './output.js';
@@ -24,7 +25,7 @@ export function apiCommand(parent: Command, usage: string, description: string):
     .optionsGroup('Options:');
 }
 
-export function clientFor(command: Command): BatonClient {
+export function clientFor(command: Command, overrides: ClientOptions = {}): BatonClient {
   const options = command.opts<ApiOptions>();
   const env = settingsWithRunning();
   const folder = new DataFolder(env);
@@ -53,6 +54,7 @@ export function clientFor(command: Command): BatonClient {
     workspace: options.workspace ?? env.BATON_WORKSPACE,
     actor: options.as,
     retries: 2,
+    ...overrides,
   });
 }
 

@@ -11,6 +11,7 @@ import { addEventCommands } from './events/events.js';
 import { plain } from './output.js';
 import { addRoutingCommands } from './routing/commands.js';
 import { addServerCommands } from './servers/commands.js';
+import { addImportCommands } from './taskrouter/commands.js';
 import { addTaskCommands } from './tasks/commands.js';
 
 const EXAMPLES = `
@@ -42,6 +43,7 @@ function createProgram(): Command {
   addRoutingCommands(program, addTaskCommands(program));
   addWorkflowCommands(program);
   addEventCommands(program);
+  addImportCommands(program);
   addAccessCommands(program);
   addServerCommands(program);
   return program;

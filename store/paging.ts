@@ -19,7 +19,7 @@ export interface Listing {
   order: Order;
 }
 
-export function encodeCursor({ name }: Order, position: string[]): string {
+function encodeCursor({ name }: Order, position: string[]): string {
   return Buffer.from(JSON.stringify([name, ...position])).toString('base64url');
 }
 
@@ -34,9 +34,18 @@ function decodeCursor(cursor: string, { name, keys }: Order): string[] {
   throw badCursor(cursor);
 }
 
-/** Keyset paging: a page begins after the last row's sort key, so writes in between move no other row across it. */
-export async function readPage<Item>(db: Queries, listing: Listing, query: PageQuery): Promise<Page<Item>> {
-  const { limit = DEFAULT_PAGE_SIZE, cursor } = query;
+export interface Scanned<Item> {
+  item: Item;
+  /** Where to go on from, after this item. */
+  cursor: string;
+}
+
+async function readBatch<Item>(
+  db: Queries,
+  listing: Listing,
+  limit: number,
+  cursor: string | undefined,
+): Promise<Scanned<Item>[]> {
   const { keys, descending } = listing.order;
   const after =
     cursor &&
@@ -52,18 +61,37 @@ export async function readPage<Item>(db: Queries, listing: Listing, query: PageQ
         from ${listing.from}
         where ${join(conditions, ') and (', '(', ')')}
         order by ${raw(keys.map((key) => (descending ? `${key} desc` : key)).join())}
-        limit ${limit + 1}`,
+        limit ${limit}`,
       { prepare: false },
     )
     .catch((error: unknown) => {
       throw cursor && isBadValue(error) ? badCursor(cursor) : error;
     });
+  return rows.map(({ item, position }) => ({ item, cursor: encodeCursor(listing.order, position) }));
+}
 
-  const last = rows.length > limit ? rows[limit - 1] : undefined;
+/** Keyset paging: a page begins after the last row's sort key, so writes in between move no other row across it. */
+export async function readPage<Item>(db: Queries, listing: Listing, query: PageQuery): Promise<Page<Item>> {
+  const { limit = DEFAULT_PAGE_SIZE, cursor } = query;
+  const rows = await readBatch<Item>(db, listing, limit + 1, cursor);
   return {
-    data: rows.slice(0, limit).map((row) => row.item),
-    next_cursor: last ? encodeCursor(listing.order, last.position) : null,
+    data: rows.slice(0, limit).map(({ item }) => item),
+    next_cursor: (rows.length > limit && rows[limit - 1]?.cursor) || null,
   };
+}
+
+/** Every row from a cursor on, for a reader who filters further and stops when it has enough. */
+export async function* scan<Item>(
+  db: Queries,
+  listing: Listing,
+  from?: string,
+): AsyncGenerator<Scanned<Item>> {
+  for (let [limit, cursor] = [DEFAULT_PAGE_SIZE + 1, from]; ; limit = 1000) {
+    const rows = await readBatch<Item>(db, listing, limit, cursor);
+    yield* rows;
+    if (rows.length < limit) return;
+    cursor = rows.at(-1)?.cursor;
+  }
 }
 
 /** A `timestamptz` column as the API writes times, for use inside `json_build_object`. */

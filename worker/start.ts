@@ -18,6 +18,7 @@ import { startEventRelay } from './events/relay.js';
 import { startLoop } from './events/loop.js';
 import { registerSearchAttributes } from './search-attributes.js';
 import { startSignalRelay } from './signals/relay.js';
+import { startCallbackRelay } from './taskrouter/relay.js';
 
 export interface WorkerOptions {
   /** Where `DATABASE_URL`, `TEMPORAL_ADDRESS` and the other settings are read from. Default: `process.env`. */
@@ -97,6 +98,8 @@ export function startWorker({
     const context: WorkerContext = { db, notifications, temporal, taskQueue, env, log };
     const signalRelay = startSignalRelay(context);
     teardown.add(() => signalRelay.stop());
+    const callbacks = startCallbackRelay(context);
+    teardown.add(() => callbacks.stop());
     const heartbeats = startLoop(context, {
       name: 'heartbeats',
       channel: HEARTBEAT_CHANNEL,

@@ -61,7 +61,12 @@ function addWorkspaceCommands(program: Command): void {
   const list = apiCommand(workspace, 'list', 'List the workspaces that the key opens').action(async () => {
     const data = await collect(clientFor(list).workspaces.all());
     print(list, { data, next_cursor: null }, () =>
-      table(data, { id: (row) => row.id, name: (row) => row.name, created: (row) => time(row.created_at) }),
+      table(data, {
+        id: (row) => row.id,
+        name: (row) => row.name,
+        sid: (row) => row.sid,
+        created: (row) => time(row.created_at),
+      }),
     );
   });
 }

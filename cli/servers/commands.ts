@@ -7,11 +7,11 @@ import { DataFolder, settingsWithRunning } from '../data-folder.js';
 // Servers are imported when they are asked for, so that the other commands start quickly.
 
 async function runWorker(): Promise<void> {
-  const { createLog, runUntilStopped } = await import('./process.js');
+  const { createLog, runUntilStopped, withAccount } = await import('./process.js');
   const { installRuntime } = await import('../../worker/runtime.js');
   const { serveWorkerHealth } = await import('./worker-health.js');
   const { startWorker } = await import('../../worker/start.js');
-  const env = settingsWithRunning();
+  const env = withAccount(settingsWithRunning());
   await runUntilStopped(async ({ teardown, watch }) => {
     const log = createLog(env, 'info');
     teardown.add(installRuntime(log));
@@ -24,9 +24,9 @@ async function runWorker(): Promise<void> {
 }
 
 async function runApi(): Promise<void> {
-  const { adminKeyOf, createLog, runUntilStopped } = await import('./process.js');
+  const { adminKeyOf, createLog, runUntilStopped, withAccount } = await import('./process.js');
   const { startApi } = await import('../../api/start.js');
-  const env = settingsWithRunning();
+  const env = withAccount(settingsWithRunning());
   await runUntilStopped(async ({ teardown }) => {
     const api = await startApi(env, adminKeyOf(env), createLog(env, 'info'));
     teardown.add(() => api.stop());

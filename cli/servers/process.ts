@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { pino, type Logger } from 'pino';
 import { z } from 'zod';
 import { choice } from '../../shared/input/fields.js';
@@ -24,6 +25,17 @@ export function adminKeyOf(env: Environment): string {
   throw new SetupError(
     `BATON_ADMIN_KEY must be at least ${MIN_ADMIN_KEY_LENGTH} ASCII characters, with no spaces.`,
   );
+}
+
+/** The environment, with the TaskRouter account from the data folder where it names none. */
+export function withAccount(env: Environment): Environment {
+  const made = (name: string, prefix = '') =>
+    new DataFolder(env).secret(name, () => prefix + randomBytes(16).toString('hex'));
+  return {
+    ...env,
+    BATON_TWILIO_ACCOUNT_SID: env.BATON_TWILIO_ACCOUNT_SID || made('twilio-account-sid', 'AC'),
+    BATON_TWILIO_AUTH_TOKEN: env.BATON_TWILIO_AUTH_TOKEN || made('twilio-auth-token'),
+  };
 }
 
 /** What a server's start-up is given. */

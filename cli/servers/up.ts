@@ -11,7 +11,7 @@ import { startTemporal } from '../../embedded/temporal.js';
 import { queryNumber } from '../../shared/input/query.js';
 import { type Environment, readSettings } from '../../shared/settings.js';
 import { DataFolder } from '../data-folder.js';
-import { adminKeyOf, createLog, type Lifetime, runUntilStopped } from './process.js';
+import { adminKeyOf, createLog, type Lifetime, runUntilStopped, withAccount } from './process.js';
 
 const progress = (message: string) => console.log(chalk.dim(`${message}…`));
 
@@ -100,7 +100,7 @@ export function up(given: Environment): Promise<void> {
         import('../../api/start.js'),
       ]);
       const embedded = await embedServers(given, folder, lifetime);
-      const env = { ...given, ...embedded };
+      const env = withAccount({ ...given, ...embedded });
       const [{ installRuntime }, { startWorker }, { startApi }] = await loading;
 
       progress('Starting the worker and the API');

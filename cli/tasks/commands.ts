@@ -27,6 +27,7 @@ async function fieldsOf(command: Command): Promise<JsonObject> {
 /** For `edit`, the task's own fields are flags too, and a file holds the changes. */
 function asEdit({
   changes,
+  replace,
   note,
   request_id,
   expected_version,
@@ -35,6 +36,7 @@ function asEdit({
 }: JsonObject): JsonObject {
   return {
     changes: { ...(changes as JsonObject | undefined), ...fields },
+    replace,
     note,
     request_id,
     expected_version,

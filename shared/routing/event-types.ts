@@ -29,6 +29,9 @@ export const ROUTING_EVENT_TYPES = [
   'channel.created',
   'channel.updated',
   'channel.deleted',
+  'workspace.created',
+  'workspace.updated',
+  'workspace.deleted',
 ] as const;
 
 export type RoutingEventType = (typeof ROUTING_EVENT_TYPES)[number];

@@ -76,7 +76,14 @@ export const COMMANDS = {
   },
   edit: {
     summary: "Change the task's fields by a JSON merge patch",
-    fields: () => ({ changes: sized(z.record(z.string(), z.unknown()), 512 * KB) }),
+    fields: () => ({
+      changes: sized(z.record(z.string(), z.unknown()), 512 * KB),
+      ...optional({
+        replace: z
+          .boolean()
+          .describe('Each given field takes the place of the old one, rather than being merged into it'),
+      }),
+    }),
   },
   comment: {
     summary: "Add a note to the task's history",

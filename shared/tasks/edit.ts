@@ -55,11 +55,12 @@ function assertEditable(task: Task, changes: JsonObject): void {
   }
 }
 
-function patched(task: Task, changes: JsonObject, now: number): Editable {
+function patched(task: Task, { changes, replace }: Command<'edit'>, now: number): Editable {
   // Naming the first reviewers asks for a review, just as it does at creation.
   const neverReviewed = task.reviewers.length === 0 && task.required_approvals === 0;
   const current = { ...pickEditable(task), ...(neverReviewed && { required_approvals: null }) };
-  return completeEditable(task.id, parseInput(editableSchema(), mergePatch(current, changes)), now);
+  const edited = replace ? { ...current, ...changes } : mergePatch(current, changes);
+  return completeEditable(task.id, parseInput(editableSchema(), edited), now);
 }
 
 function assertMayEdit(task: Task, { actor, actor_role }: Sender, changed: EditableField[]): void {
@@ -77,7 +78,7 @@ function assertMayEdit(task: Task, { actor, actor_role }: Sender, changed: Edita
 export function edit(draft: Draft, command: Command<'edit'>): void {
   const before = draft.task;
   assertEditable(before, command.changes);
-  const after = patched(before, command.changes, draft.now);
+  const after = patched(before, command, draft.now);
   const changed = EDITABLE_FIELDS.filter((field) => !sameJson(before[field], after[field]));
   assertMayEdit(before, command, changed);
 

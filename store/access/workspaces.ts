@@ -6,7 +6,7 @@ import { Refusal } from '../../shared/problems.js';
 import type { Queries } from '../database.js';
 import { isoTime, readPage } from '../paging.js';
 
-const WORKSPACE = sql`json_build_object('id', id, 'name', name, 'created_at', ${isoTime('created_at')})`;
+const WORKSPACE = sql`json_build_object('id', id, 'sid', sid, 'name', name, 'created_at', ${isoTime('created_at')})`;
 
 export async function createWorkspace(db: Queries, { id, name }: NewWorkspace): Promise<Workspace> {
   const row = await db.row<{ workspace: Workspace }>(sql`
@@ -22,7 +22,8 @@ export function workspaceNotFound(id: string): Refusal {
 }
 
 export async function assertWorkspace(db: Queries, id: string): Promise<void> {
-  if (!(await db.row(sql`select from workspaces where id = ${id}`))) throw workspaceNotFound(id);
+  if (!(await db.row(sql`select from workspaces where id = ${id} and deleted_at is null`)))
+    throw workspaceNotFound(id);
 }
 
 /** @param only The one workspace that the caller may see. Without it, all are listed. */
@@ -31,7 +32,7 @@ export function listWorkspaces(
   only: string | undefined,
   query: PageQuery,
 ): Promise<Page<Workspace>> {
-  const where = [only !== undefined && sql`id = ${only}`];
+  const where = [sql`deleted_at is null`, only !== undefined && sql`id = ${only}`];
   return readPage(
     db,
     { item: WORKSPACE, from: sql`workspaces`, where, order: { name: 'workspaces', keys: ['id'] } },

@@ -18,7 +18,7 @@ import { parseExpression } from '../../shared/routing/expressions/parse.js';
 import { agentScope } from '../../shared/routing/expressions/scopes.js';
 import { parseField } from '../../shared/routing/queues.js';
 import { resolve } from '../../shared/routing/setup.js';
-import { encodeCursor, readPage } from '../paging.js';
+import { readPage, scan, type Scanned } from '../paging.js';
 import { type AgentChange, changedFields, recountAgents, writeAgents } from './agent-rows.js';
 import {
   allThings,
@@ -118,8 +118,16 @@ export async function updateAgent(
   return desk.agents.get(before.id) ?? change.after;
 }
 
-/** Creates the agents that are new, and merges the given fields into the others: all of them, or none. */
-export async function importAgents(desk: Desk, imported: ImportedAgent[]): Promise<ImportResult> {
+/**
+ * Creates the agents that are new, and merges the given fields into the others: all of them, or none.
+ *
+ * @param options.replace Whether a field that is an object takes the old one's place, rather than being merged into it.
+ */
+export async function importAgents(
+  desk: Desk,
+  imported: ImportedAgent[],
+  { replace = false } = {},
+): Promise<ImportResult> {
   const existing = new Map(
     (await allThings(desk.tx, desk.workspace, 'agent')).map((agent) => [agent.id, agent]),
   );
@@ -135,7 +143,9 @@ export async function importAgents(desk: Desk, imported: ImportedAgent[]): Promi
       const patch = isJsonObject(fields)
         ? Object.fromEntries(Object.keys(fields).map((field) => [field, input[field as keyof NewAgent]]))
         : {};
-      return before ? edited(desk, before, (current) => mergePatch(current, patch)) : created(desk, input);
+      return before
+        ? edited(desk, before, (current) => (replace ? { ...current, ...patch } : mergePatch(current, patch)))
+        : created(desk, input);
     } catch (error) {
       errors.push(
         ...(problemOf(error).errors ?? []).map(({ path, message }) => ({
@@ -184,22 +194,16 @@ export async function listAgents(
     queueId !== undefined &&
       sql`id in (select agent from queue_members where workspace = ${workspace} and queue = ${queueId})`,
   ];
-  const order = { name: 'agent', keys: ['seq'] };
-  if (expression === undefined)
-    return readPage(tx, { item: sql`doc`, from: sql`agents`, where, order }, query);
+  const listing = { item: sql`doc`, from: sql`agents`, where, order: { name: 'agent', keys: ['seq'] } };
+  if (expression === undefined) return readPage(tx, listing, query);
 
   const parsed = parseField('expression', () => parseExpression(expression)).expression;
-  const listing = { item: sql`json_build_object('seq', seq, 'doc', doc)`, from: sql`agents`, where, order };
-  const found: { seq: number; doc: Agent }[] = [];
-  let { cursor } = query;
-  do {
-    const page = await readPage<(typeof found)[number]>(tx, listing, { cursor, limit: 1000 });
-    found.push(...page.data.filter(({ doc }) => matches(parsed, agentScope(factsOf(doc, setup)))));
-    cursor = page.next_cursor ?? undefined;
-  } while (cursor && found.length <= limit);
-  const last = found.length > limit ? found[limit - 1] : undefined;
-  return {
-    data: found.slice(0, limit).map(({ doc }) => doc),
-    next_cursor: last ? encodeCursor(order, [String(last.seq)]) : null,
-  };
+  const found: Scanned<Agent>[] = [];
+  for await (const row of scan<Agent>(tx, listing, query.cursor)) {
+    if (!matches(parsed, agentScope(factsOf(row.item, setup)))) continue;
+    if (found.length === limit)
+      return { data: found.map(({ item }) => item), next_cursor: found.at(-1)?.cursor ?? null };
+    found.push(row);
+  }
+  return { data: found.map(({ item }) => item), next_cursor: null };
 }

@@ -64,6 +64,11 @@ export class Desk implements RoutingView {
     return new Desk(tx, workspace, actor, Math.max(notBefore, Date.now()), await readSetup(tx, workspace));
   }
 
+  /** After a change to the presences, the channels or the settings. */
+  async readSetupAgain(): Promise<void> {
+    this.setup = await readSetup(this.tx, this.workspace);
+  }
+
   emit(type: RoutingEventType, data: JsonObject, context: EventContext = {}): void {
     const blank = { task_id: null, version: null, from: null, to: null, note: null };
     this.#events.push({

@@ -71,7 +71,7 @@ export async function rejectOffer(
 }
 
 /** The work is done, but the agent keeps the slot until they hand it in or the route's wrap-up time is over. */
-export async function wrapUpOffer(desk: Desk, offer: StoredOffer): Promise<Offer> {
+export async function wrapUpOffer(desk: Desk, offer: StoredOffer, reason?: string): Promise<Offer> {
   if (offer.status === 'wrapping') return publicOffer(offer);
   if (offer.status !== 'accepted') throw offerClosed(offer, 'accepted');
   const plan = await desk.tx.row<{ seconds: number | null }>(sql`
@@ -82,7 +82,7 @@ export async function wrapUpOffer(desk: Desk, offer: StoredOffer): Promise<Offer
   const expires_at = plan?.seconds ? new Date(desk.now + plan.seconds * 1000).toISOString() : null;
 
   desk.tell(offer.task_id);
-  const [wrapping = offer] = await moveOffers(desk, [{ offer, to: 'wrapping', expires_at }]);
+  const [wrapping = offer] = await moveOffers(desk, [{ offer, to: 'wrapping', reason, expires_at }]);
   await serveAgents(desk, await recountAgents(desk, [offer.agent]));
   return publicOffer(wrapping);
 }

@@ -24,12 +24,12 @@ import {
   removeThing,
   saveThing,
 } from './catalogue.js';
-import { type Desk, readSetup } from './desk.js';
+import type { Desk } from './desk.js';
 import { serveAgents } from './matching.js';
 
 /** After a change that can alter who is free or who is a member, for every agent at once. */
 async function reconsiderAgents(desk: Desk, change?: Parameters<typeof rewriteAllAgents>[1]): Promise<void> {
-  desk.setup = await readSetup(desk.tx, desk.workspace);
+  await desk.readSetupAgain();
   await serveAgents(desk, await rewriteAllAgents(desk, change));
 }
 
@@ -130,6 +130,7 @@ export async function updateSettings(desk: Desk, edit: Edit): Promise<RoutingSet
   await desk.write(
     sql`update workspaces set routing_settings = ${json(settings)} where id = ${desk.workspace}`,
   );
+  desk.setup = { ...desk.setup, settings };
   if (settings.multi_task_enabled !== before.multi_task_enabled) await reconsiderAgents(desk);
   return settings;
 }

@@ -37,7 +37,7 @@ export async function guardCreation(db: Queries, task: Task): Promise<Task | und
       coalesce(
         (select id from task_tombstones where workspace = ${workspace} and idempotency_key = ${key}),
         (select id from task_tombstones where workspace = ${workspace} and id = ${id})) as deleted_id,
-      exists (select from workspaces where id = ${workspace}) as workspace_exists`);
+      exists (select from workspaces where id = ${workspace} and deleted_at is null) as workspace_exists`);
 
   if (!rivals?.workspace_exists) throw workspaceNotFound(workspace);
   if (rivals.same_key) return rivals.same_key;

@@ -28,6 +28,8 @@ export default async function startServers() {
       BATON_TEMPORAL_BIN: binary,
       BATON_TEMPORAL_UI_URL: temporal.uiUrl,
       BATON_DATA_DIR: dataDir,
+      BATON_TWILIO_ACCOUNT_SID: `AC${'0'.repeat(32)}`,
+      BATON_TWILIO_AUTH_TOKEN: 'auth-token-of-the-tests',
       BATON_ADMIN_KEY: 'admin-key-of-the-tests',
     };
     const [, api] = await Promise.all([startWorker(env).then(keep), startApi(env).then(keep)]);
