@@ -1,4 +1,5 @@
 import type { Database } from '../store/database.js';
+import { agileActivities } from './agile.js';
 import { definitionActivities } from './definitions.js';
 import { taskActivities } from './tasks.js';
 
@@ -6,5 +7,6 @@ export function createActivities(db: Database) {
   return {
     ...taskActivities(db),
     ...definitionActivities(db),
+    ...agileActivities(db),
   };
 }

@@ -5,6 +5,7 @@ import { quote } from '../shared/input/wording.js';
 import { accountIn } from '../shared/taskrouter/account.js';
 import { type Identify, requireKeys } from './access/authenticate.js';
 import { accessRoutes } from './access/routes.js';
+import { agileRoutes } from './agile/routes.js';
 import type { Api, ApiContext } from './context.js';
 import { definitionRoutes } from './definitions/routes.js';
 import { eventRoutes } from './events/routes.js';
@@ -24,6 +25,7 @@ const FEATURES: ((app: Api, context: ApiContext) => void)[] = [
   routingRoutes,
   importRoute,
   definitionRoutes,
+  agileRoutes,
 ];
 
 export async function createApp(

@@ -2,6 +2,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { suggest } from '../shared/input/wording.js';
 import { Teardown } from '../shared/teardown.js';
+import { agile } from './agile.js';
 import { definitions } from './definitions.js';
 import { events } from './events.js';
 import { lifecycle } from './lifecycle.js';
@@ -14,6 +15,7 @@ const SCENARIOS: Record<string, Scenario> = {
   definitions,
   events,
   routing,
+  agile,
 };
 
 const { values: options, positionals } = parseArgs({

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import type { Command, CommandOptions } from 'commander';
 import { BatonClient } from '../client/client.js';
 import type { ClientOptions } from '../client/transport.js';
 import { SetupError } from '../shared/setup-error.js';
@@ -14,8 +14,16 @@ interface ApiOptions {
 }
 
 /** Adds a subcommand that talks to the API, with the options that all of those share. */
-export function apiCommand(parent: Command, usage: string, description: string): Command {
-  const command = parent.command(usage).description(description).optionsGroup('Connection and output:');
+export function apiCommand(
+  parent: Command,
+  usage: string,
+  description: string,
+  options?: CommandOptions,
+): Command {
+  const command = parent
+    .command(usage, options)
+    .description(description)
+    .optionsGroup('Connection and output:');
   return command
     .option('--as <agent>', 'act as this agent (admin keys only)')
     .option('--workspace <id>', 'for the admin key: the workspace (default: BATON_WORKSPACE, or "default")')

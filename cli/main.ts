@@ -6,6 +6,7 @@ import { EmbeddedError } from '../embedded/errors.js';
 import { type Problem, Refusal } from '../shared/problems.js';
 import { SetupError } from '../shared/setup-error.js';
 import { addAccessCommands } from './access/commands.js';
+import { addAgileCommands } from './agile/commands.js';
 import { addWorkflowCommands } from './definitions/commands.js';
 import { addEventCommands } from './events/events.js';
 import { plain } from './output.js';
@@ -42,6 +43,7 @@ function createProgram(): Command {
 
   addRoutingCommands(program, addTaskCommands(program));
   addWorkflowCommands(program);
+  addAgileCommands(program);
   addEventCommands(program);
   addImportCommands(program);
   addAccessCommands(program);

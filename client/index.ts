@@ -1,5 +1,6 @@
 export { BatonClient } from './client.js';
 export { BatonError, OutcomeUnknownError, RefusedError, UnavailableError } from './errors.js';
+export type * from './agile/types.js';
 export type { FollowOptions, StreamedEvent } from './events/follow.js';
 export type { NewTask } from './tasks/command-methods.js';
 export type { ClientOptions } from './transport.js';

@@ -35,7 +35,9 @@ function outcomeUnknown(request_id: string): Outcome {
 /** An approval is for the work that the API read, even if another round has begun by the time it is applied. */
 function pinReviewRound(command: Command, task: Task): Command {
   const mayApprove =
-    command.name === 'approve' || (command.name === 'transition' && command.to === 'completed');
+    command.name === 'approve' ||
+    (command.name === 'transition' && command.to === 'completed') ||
+    (command.name === 'move' && command.to === 'done');
   return mayApprove ? { ...command, review_round: command.review_round ?? task.review_round } : command;
 }
 

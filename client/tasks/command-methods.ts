@@ -18,7 +18,7 @@ export type SendCommand = (id: string, name: CommandName, input?: object) => Pro
 
 export function commandMethods(send: SendCommand): CommandMethods {
   // Taken from the lifecycle, so that a browser does not load the commands' schemas.
-  const names: CommandName[] = [...LIFECYCLE_COMMANDS, 'transition'];
+  const names: CommandName[] = [...LIFECYCLE_COMMANDS, 'transition', 'move'];
   const methods = names.map((name) => [name, (id: string, input?: object) => send(id, name, input)]);
   return Object.fromEntries(methods) as CommandMethods;
 }

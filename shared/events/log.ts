@@ -1,4 +1,5 @@
 import type { BatonEvent } from './event.js';
+import { familyOf } from './types.js';
 
 /** An event with its place in the log, and what readers may filter it on. */
 export interface LogEntry {
@@ -33,7 +34,7 @@ export function passes({ event, ...entry }: LogEntry, filter: LogFilter): boolea
   const is = (wanted: string | undefined, value: string | null) => wanted === undefined || wanted === value;
   return (
     is(filter.workspace, event.workspace) &&
-    (filter.types?.includes(event.type) ?? true) &&
+    (filter.types?.some((type) => type === event.type || type === familyOf(event.type)) ?? true) &&
     is(filter.task_id, event.task_id) &&
     is(filter.project, entry.project) &&
     (is(filter.assignee, entry.assignee) || is(filter.assignee, entry.previous_assignee))

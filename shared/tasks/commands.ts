@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Role } from '../access/roles.js';
+import { COLUMNS } from '../agile/columns.js';
 import { agentId, choice, KB, optional, seconds, shortText, sized } from '../input/fields.js';
 import { parseInput } from '../input/parse.js';
 import { quote, suggest } from '../input/wording.js';
@@ -73,6 +74,10 @@ export const COMMANDS = {
       ...failure(),
       ...checkpoint(),
     }),
+  },
+  move: {
+    summary: 'Move to a column of the board, through every status on the way',
+    fields: () => ({ to: choice(COLUMNS), ...newAssignee(), ...handIn(), ...round() }),
   },
   edit: {
     summary: "Change the task's fields by a JSON merge patch",

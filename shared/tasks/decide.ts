@@ -1,3 +1,4 @@
+import { commandsOfMove } from '../agile/move.js';
 import type { NewEvent } from '../events/event.js';
 import { KB } from '../input/fields.js';
 import { jsonSize } from '../json.js';
@@ -68,12 +69,14 @@ function reroute(task: Task, now: number): Draft {
 
 function run(task: Task, given: Command, now: number): Draft {
   assertCurrent(task, given);
-  const command = plainCommand(task, given);
-  assertStateAllows(task, command.name);
-  assertPermitted(task, command.name, command, given.name === 'transition');
-
-  const draft = new Draft(task, command, now);
-  applyEffect(draft, command.name, command);
+  const commands = plainCommands(task, given);
+  const [first = given, second] = commands;
+  const draft = new Draft(task, second ? given : first, now);
+  for (const command of commands) {
+    assertStateAllows(draft.task, command.name);
+    assertPermitted(draft.task, command.name, command, given.name === 'transition' || given.name === 'move');
+    applyEffect(draft, command.name, command);
+  }
   if (isOpen(draft.task)) {
     assertEnoughReviewers(draft.task);
     assertFits(task, draft.task);
@@ -84,11 +87,12 @@ function run(task: Task, given: Command, now: number): Draft {
   return draft;
 }
 
-function plainCommand(task: Task, command: Command): Command<LifecycleCommandName> {
-  if (command.name === 'transition') return resolveTransition(task, command);
+function plainCommands(task: Task, command: Command): Command<LifecycleCommandName>[] {
+  if (command.name === 'move') return commandsOfMove(task, command);
+  if (command.name === 'transition') return [resolveTransition(task, command)];
   if (command.name === 'assign' && command.assignee === null && !command.strategy)
-    return { ...command, name: 'release' };
-  return command;
+    return [{ ...command, name: 'release' }];
+  return [command];
 }
 
 function overBudget({ cost, budget_limit }: Task): boolean {

@@ -11,6 +11,7 @@ import { type NodeState, Progress } from '../../shared/definitions/progress.js';
 import { assertValid } from '../../shared/definitions/validate.js';
 import { problemOf } from '../../shared/problems.js';
 import { BATON_ACTOR } from '../../shared/tasks/timers.js';
+import { readConfig } from '../agile/config.js';
 import { json, type Transaction } from '../database.js';
 import { readDefinition } from './definitions.js';
 import { readEndings } from './execution-tasks.js';
@@ -42,7 +43,7 @@ export async function activate(
   const definition = await readDefinition(tx, { workspace, id: definition_id }, 'share');
   const registry = await loadCallees(tx, workspace, definition);
   assertValid(definition, { registry });
-  assertExpandable(definition, registry);
+  assertExpandable(definition, registry, (await readConfig(tx, workspace)).max_subworkflow_depth);
   const context = applyDeclarations(definition.inputs, given ?? {}, 'context');
   const id = newId('wfexec');
   const run = { id, project, context, activated_by: agent, plan: compile(definition, registry) };

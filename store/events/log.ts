@@ -1,4 +1,5 @@
 import sql, { join, type Sql } from 'sql-template-tag';
+import { CEREMONY_FAMILY } from '../../shared/agile/event-types.js';
 import type { LogBatch, LogEntry, LogFilter } from '../../shared/events/log.js';
 import { KB } from '../../shared/input/fields.js';
 import type { Queries } from '../database.js';
@@ -34,7 +35,8 @@ function conditions({ workspace, types, task_id, project, assignee }: LogFilter)
   const given = [
     sql`true`,
     workspace && sql`workspace = ${workspace}`,
-    types && sql`type in (${join([...types, null])})`,
+    types &&
+      sql`(type in (${join([...types, null])}) or (${types.includes(CEREMONY_FAMILY)} and type like 'ceremony.%'))`,
     task_id && sql`task_id = ${task_id}`,
     project && sql`project = ${project}`,
     assignee && sql`(assignee = ${assignee} or previous_assignee = ${assignee})`,

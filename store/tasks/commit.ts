@@ -7,6 +7,7 @@ import type { Change } from '../../shared/tasks/draft.js';
 import type { Input } from '../../shared/tasks/inputs.js';
 import { refused, type Refused } from '../../shared/tasks/outcome.js';
 import type { Task } from '../../shared/tasks/task.js';
+import { guardWip } from '../agile/wip.js';
 import type { Database, Transaction } from '../database.js';
 import { isBadValue } from '../errors.js';
 import { appendEvents } from '../events/append.js';
@@ -36,10 +37,11 @@ export interface CommitRequest {
 async function guardSubtask(tx: Transaction, _before: Task, { subtask }: Change): Promise<void> {
   const earlier = subtask && (await guardCreation(tx, subtask.task));
   if (earlier) throw new Refusal('already_exists', `Task ${earlier.id} already has this idempotency key.`);
+  if (subtask) await guardWip(tx, null, subtask);
 }
 
 /** The rules that span tasks. Each throws a `Refusal`, and writes nothing. */
-const GUARDS = [guardReferences, guardSubtask];
+const GUARDS = [guardReferences, guardSubtask, guardWip];
 
 /** Completes a decision with what only the store knows, and checks it against other tasks. Throws a `Refusal`. */
 async function prepare(tx: Transaction, { input, now }: CommitRequest, before: Task, decided: Change) {
@@ -74,6 +76,12 @@ async function commitChange(
   decided: Change,
 ): Promise<CommitResult> {
   const { address, input } = request;
+  if (input.name === 'move' && decided.events.length === 0) {
+    // The card is in that column already, so there is no new version.
+    const outcome = { ok: true, task: before } as const;
+    await tx.write(recordOutcome(address, input.request_id, outcome));
+    return { kind: 'answered', outcome };
+  }
   const prepared = await prepare(tx, request, before, decided).catch(problemOf);
   if ('code' in prepared) {
     const refusal = refused(prepared, before);

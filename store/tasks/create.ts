@@ -7,7 +7,8 @@ import type { Decision } from '../../shared/tasks/decide.js';
 import { type Outcome, refused } from '../../shared/tasks/outcome.js';
 import type { Task } from '../../shared/tasks/task.js';
 import { workspaceNotFound } from '../access/workspaces.js';
-import type { Database, Queries } from '../database.js';
+import { guardWip } from '../agile/wip.js';
+import type { Database, Queries, Transaction } from '../database.js';
 import { assertRoutable, resolveReferences } from '../routing/task-plan.js';
 import { findOutcome, recordOutcome } from './outcomes.js';
 import { readStored } from './read.js';
@@ -87,6 +88,15 @@ export async function settleCreation(
   });
 }
 
+async function refusalByWip(tx: Transaction, decision: Decision): Promise<Outcome | undefined> {
+  try {
+    if (decision.ok) await guardWip(tx, null, decision);
+    return undefined;
+  } catch (error) {
+    return refused(problemOf(error));
+  }
+}
+
 /** Null where the task was stored just as decided. `stored` is what the address holds, where that is not the answer's task. */
 export type CreationResult = { outcome: Outcome; stored?: Task | null } | null;
 
@@ -95,7 +105,7 @@ export function commitCreation(
   { address, request_id, decision }: CreationRequest,
 ): Promise<CreationResult> {
   return db.transaction(async (tx) => {
-    const answer = await answerWithoutCreating(tx, decision);
+    const answer = (await answerWithoutCreating(tx, decision)) ?? (await refusalByWip(tx, decision));
     const { task: stored, outcome: first } = await readStored(tx, address, request_id);
     if (first) return { outcome: first, stored };
 

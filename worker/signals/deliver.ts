@@ -7,6 +7,7 @@ import { ownRequestId } from '../../shared/tasks/request-ids.js';
 import type { ClaimedSignal } from '../../store/signals/outbox.js';
 import { findTask } from '../../store/tasks/read.js';
 import { settle } from '../../store/tasks/settle.js';
+import { reviveSprint } from '../agile/revive.js';
 import type { WorkerContext } from '../context.js';
 import { reviveFrame } from '../definitions/revive.js';
 
@@ -14,7 +15,11 @@ import { reviveFrame } from '../definitions/revive.js';
 export type Reviver = (context: WorkerContext, signal: ClaimedSignal) => Promise<void>;
 
 /** By the first part of the workflow id. */
-const REVIVERS: Record<string, Reviver> = { execution: reviveFrame, subworkflow: reviveFrame };
+const REVIVERS: Record<string, Reviver> = {
+  execution: reviveFrame,
+  subworkflow: reviveFrame,
+  sprint: reviveSprint,
+};
 
 async function deliverToTask(
   { db, temporal, taskQueue }: WorkerContext,

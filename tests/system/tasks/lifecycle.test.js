@@ -74,8 +74,8 @@ beforeAll(async () => {
 });
 afterAll(() => temporal.connection.close());
 
-test('the table names every command', () => {
-  expect(ALL_COMMANDS.toSorted()).toEqual(COMMAND_NAMES.toSorted());
+test("the table names every command but the board's", () => {
+  expect([...ALL_COMMANDS, 'move'].toSorted()).toEqual(COMMAND_NAMES.toSorted());
 });
 
 describe.each(Object.entries(TABLE))('from %s', (status, accepted) => {
