@@ -9,12 +9,14 @@ import { lifecycle } from './lifecycle.js';
 import { routing } from './routing.js';
 import type { Figures, Scenario } from './scenario.js';
 import { startBench } from './servers.js';
+import { taskrouter } from './taskrouter.js';
 
 const SCENARIOS: Record<string, Scenario> = {
   lifecycle,
   definitions,
   events,
   routing,
+  taskrouter,
   agile,
 };
 

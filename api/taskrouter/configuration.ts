@@ -4,7 +4,7 @@ import { shortText } from '../../shared/input/fields.js';
 import { parseInput } from '../../shared/input/parse.js';
 import { type JsonObject, withoutNulls } from '../../shared/json.js';
 import { completeAgent } from '../../shared/routing/agents.js';
-import { isMember, newQueueSchema, type Queue } from '../../shared/routing/queues.js';
+import { membershipIn, newQueueSchema, type Queue } from '../../shared/routing/queues.js';
 import { newRouteSchema, type Route } from '../../shared/routing/routes.js';
 import { newChannelSchema } from '../../shared/routing/setup.js';
 import type { RouteCallbacks } from '../../shared/taskrouter/facts.js';
@@ -136,7 +136,7 @@ export async function queuePage(call: Call, key: string, show: (queue: Queue) =>
   const isWanted = (queue: Queue) =>
     sameName(FriendlyName, queue) &&
     (worker?.queues.includes(queue.id) ?? true) &&
-    (!imagined || isMember(imagined, queue, workspace));
+    (!imagined || membershipIn([queue], workspace)(imagined).queues.length > 0);
   const listing = {
     item: sql`doc`,
     from: sql`queues`,

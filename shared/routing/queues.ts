@@ -52,15 +52,23 @@ export function parseField<Parsed>(path: string, parse: () => Parsed): Parsed {
   }
 }
 
-export function isMember(agent: Agent, { expression }: Pick<Queue, 'expression'>, setup: Setup): boolean {
-  // Load is left out: membership is stored, and does not follow every offer.
-  return (
-    expression !== '' &&
-    matches(
-      parseExpression(expression).expression,
-      agentScope({ ...factsOf(agent, setup), channels: undefined }),
-    )
-  );
+/** Gives a function that works out whether an agent belongs to each of these queues. Other memberships stay as they are. */
+export function membershipIn(
+  queues: Pick<Queue, 'id' | 'expression'>[],
+  setup: Setup,
+): (agent: Agent) => Agent {
+  const parsed = queues.map(({ id, expression }) => ({
+    id,
+    test: expression === '' ? undefined : parseExpression(expression).expression,
+  }));
+  const checked = new Set(queues.map(({ id }) => id));
+  return (agent) => {
+    if (parsed.length === 0) return agent;
+    // Load is left out: membership is stored, and does not follow every offer.
+    const scope = agentScope({ ...factsOf(agent, setup), channels: undefined });
+    const joined = parsed.filter(({ test }) => test && matches(test, scope)).map(({ id }) => id);
+    return { ...agent, queues: [...agent.queues.filter((id) => !checked.has(id)), ...joined].sort() };
+  };
 }
 
 /** Whether a change of presence alone can change who is a member. */

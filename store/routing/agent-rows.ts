@@ -8,7 +8,7 @@ import {
   newAgentSchema,
   takesOffers,
 } from '../../shared/routing/agents.js';
-import { isMember, type Queue } from '../../shared/routing/queues.js';
+import { membershipIn, type Queue } from '../../shared/routing/queues.js';
 import { json } from '../database.js';
 import { allThings } from './catalogue.js';
 import type { Desk } from './desk.js';
@@ -46,15 +46,6 @@ function queuesToCheck(desk: Desk, changes: AgentChange[]): Promise<Queue[]> | Q
     return allThings(desk.tx, desk.workspace, 'queue');
   const moved = changes.some(({ before, after }) => before?.presence !== after.presence);
   return moved ? allThings(desk.tx, desk.workspace, 'queue', sql`reads_presence`) : [];
-}
-
-export function withMembership(desk: Desk, agent: Agent, checked: Queue[]): Agent {
-  const queues = new Set(agent.queues);
-  for (const queue of checked) {
-    if (isMember(agent, queue, desk.setup)) queues.add(queue.id);
-    else queues.delete(queue.id);
-  }
-  return { ...agent, queues: [...queues] };
 }
 
 /** Emits what the change was. Only a change that has an event is a new version: load and membership are not. */
@@ -156,10 +147,10 @@ export async function writeAgents(desk: Desk, given: AgentChange[]): Promise<Age
   if (given.length === 0) return [];
   const { workspace } = desk;
   const settled = given.map(({ before, after }) => ({ before, after: afterWork(desk, after) }));
-  const queues = await queuesToCheck(desk, settled);
+  const withMembership = membershipIn(await queuesToCheck(desk, settled), desk.setup);
   const changes = settled.map(({ before, after }) => ({
     before,
-    after: announced(desk, { before, after: withMembership(desk, after, queues) }),
+    after: announced(desk, { before, after: withMembership(after) }),
   }));
   const agents = changes.map(({ after }) => after);
   const rows = agents.map((doc) => ({

@@ -3,6 +3,7 @@ import type { Page, PageQuery } from '../../shared/input/query.js';
 import { parseExpression } from '../../shared/routing/expressions/parse.js';
 import type { Named } from '../../shared/routing/naming.js';
 import {
+  membershipIn,
   type NewQueue,
   newQueueSchema,
   parseField,
@@ -13,7 +14,7 @@ import {
 import { resolve } from '../../shared/routing/setup.js';
 import type { Queries } from '../database.js';
 import { isoTime, readPage } from '../paging.js';
-import { withMembership, writeAgents } from './agent-rows.js';
+import { writeAgents } from './agent-rows.js';
 import {
   allThings,
   applyEdit,
@@ -44,8 +45,9 @@ function completeQueue({ setup }: Desk, input: NewQueue, named: Named): Queue {
 
 /** Stores who is a member now, and offers the queue's tasks to those who have joined. Open offers stand. */
 async function recomputeMembers(desk: Desk, queue: Queue): Promise<void> {
+  const withMembership = membershipIn([queue], desk.setup);
   const changes = (await allThings(desk.tx, desk.workspace, 'agent'))
-    .map((before) => ({ before, after: withMembership(desk, before, [queue]) }))
+    .map((before) => ({ before, after: withMembership(before) }))
     .filter(({ before, after }) => before.queues.length !== after.queues.length);
   const written = await writeAgents(desk, changes);
   await serveAgents(

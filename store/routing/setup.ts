@@ -1,5 +1,6 @@
 import sql from 'sql-template-tag';
 import { invalidField } from '../../shared/problems.js';
+import { membershipIn } from '../../shared/routing/queues.js';
 import {
   type Channel,
   type NewChannel,
@@ -13,7 +14,7 @@ import {
 } from '../../shared/routing/setup.js';
 import { DEFAULT_CHANNEL } from '../../shared/routing/state.js';
 import { json } from '../database.js';
-import { rewriteAllAgents, withMembership } from './agent-rows.js';
+import { rewriteAllAgents } from './agent-rows.js';
 import {
   allThings,
   applyEdit,
@@ -51,7 +52,8 @@ export async function updatePresence(desk: Desk, before: Presence, edit: Edit): 
     before,
   );
   const readers = await allThings(desk.tx, desk.workspace, 'queue', sql`reads_presence`);
-  if (readers.length > 0) await reconsiderAgents(desk, (agent) => withMembership(desk, agent, readers));
+  await desk.readSetupAgain();
+  if (readers.length > 0) await reconsiderAgents(desk, membershipIn(readers, desk.setup));
   return presence;
 }
 
