@@ -13,11 +13,11 @@ type Counts = Partial<Record<Status, number>>;
 
 const OFF_BOARD = STATUSES.filter((status) => !columnOf(status));
 
-/** A JSON object of how many tasks have each status. */
-export function countsByStatus(where: Sql): Sql {
+/** A JSON object of how many tasks have each status. A count for each is faster than one that groups. */
+export function countsByStatus(where: Sql, statuses: readonly Status[] = STATUSES): Sql {
   return sql`(
-    select coalesce(json_object_agg(status, count), '{}')
-    from (select status, count(*) from tasks where ${where} group by status) counted)`;
+    select coalesce(json_object_agg(wanted, (select count(*) from tasks where ${where} and status = wanted)), '{}')
+    from unnest(${statuses}::text[]) wanted)`;
 }
 
 /** Each list walks an index and stops at the limit, however long the column is. */
@@ -51,7 +51,7 @@ export async function readBoard(db: Queries, workspace: string, query: BoardQuer
   const row = await db.row<{ counts: Counts; wip: Counts; lists: Task[][] }>(
     sql`select
       ${countsByStatus(where)} as counts,
-      ${countsByStatus(sql`${inWorkspace} and status = any(${limited})`)} as wip,
+      ${countsByStatus(inWorkspace, limited)} as wip,
       json_build_array(${listsOfCards(where, limit)}) as lists`,
     { prepare: false },
   );

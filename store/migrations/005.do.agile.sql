@@ -13,6 +13,8 @@ create table templates (
   primary key (workspace, name)
 );
 
+-- Its keys repeat, so Postgres packs it into a few pages, and the board counts a long column from those alone.
+create index tasks_to_count on tasks (workspace, status, project);
 create index tasks_by_completion on tasks (workspace, closed_at) where status = 'completed';
 create index events_of_flow on events (workspace, at) where type in ('task.created', 'task.state_changed', 'task.deleted');
 

@@ -13,22 +13,26 @@ export const templateName = z.string().regex(/^[a-z0-9][a-z0-9_-]{0,63}$/, {
     `${quote(input)} is not a template's name. Use up to 64 lower-case letters, digits, "_" and "-".`,
 });
 
+/** A key that is left empty in YAML is null. */
+const orEmpty = <Schema extends z.ZodType>(schema: Schema) =>
+  z.preprocess((given) => given ?? undefined, schema);
+
 const variableSchema = z.strictObject({
   name: z.string().regex(/^[A-Za-z_]\w{0,63}$/, {
     error: ({ input }) => `${quote(input)} is not a variable's name. Use up to 64 letters, digits and "_".`,
   }),
-  description: z.string().max(1024).default(''),
-  var_type: choice(VARIABLE_TYPES).default('str'),
+  description: orEmpty(z.string().max(1024).default('')),
+  var_type: orEmpty(choice(VARIABLE_TYPES).default('str')),
   default: z.unknown().optional(),
-  required: z.boolean().default(false),
+  required: orEmpty(z.boolean().default(false)),
 });
 
 const section = sized(z.record(z.string(), z.unknown()), 64 * KB);
 
 export const newTemplateSchema = z.strictObject({
   name: templateName,
-  description: z.string().max(1024).default(''),
-  variables: listBy(variableSchema, 50, ({ name }) => name).default([]),
+  description: orEmpty(z.string().max(1024).default('')),
+  variables: orEmpty(listBy(variableSchema, 50, ({ name }) => name).default([])),
   ...optional({
     extends: templateName,
     workflow: z.string().max(300).describe('The workflow type'),
@@ -54,8 +58,11 @@ export const appliedSchema = configSchema.extend({
 });
 
 export type Variable = z.infer<typeof variableSchema>;
-export type NewTemplate = z.input<typeof newTemplateSchema>;
 export type TemplateDocument = z.infer<typeof newTemplateSchema>;
+export type NewTemplate = Partial<Omit<TemplateDocument, 'variables'>> & {
+  name: string;
+  variables?: (Partial<Variable> & { name: string })[];
+};
 export type Template = z.infer<typeof templateSchema>;
 export type Application = z.infer<typeof applicationSchema>;
 export type Applied = z.infer<typeof appliedSchema>;
