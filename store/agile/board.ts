@@ -45,7 +45,8 @@ export async function readBoard(db: Queries, workspace: string, query: BoardQuer
     ids && sql`id = any(${ids})`,
   ].filter((filter) => typeof filter === 'object');
   const where = join([inWorkspace, ...filters], ' and ');
-  const limited = limits.wip_limits.map(({ column }) => STATUS_OF[column]);
+  // Limits go by all cards, so under a filter their columns are counted apart.
+  const limited = filters.length > 0 ? limits.wip_limits.map(({ column }) => STATUS_OF[column]) : [];
 
   // One statement, so that no card shows twice or goes missing while it moves.
   const row = await db.row<{ counts: Counts; wip: Counts; lists: Task[][] }>(
@@ -63,7 +64,7 @@ export async function readBoard(db: Queries, workspace: string, query: BoardQuer
     columns: COLUMNS.map((column, index) => {
       const status = STATUS_OF[column];
       const most = limitOf(limits, column);
-      const wip_count = most === null ? null : (wip[status] ?? 0);
+      const wip_count = most === null ? null : (wip[status] ?? counts[status] ?? 0);
       const load = {
         count: counts[status] ?? 0,
         wip_count,
