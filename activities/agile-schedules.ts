@@ -11,8 +11,10 @@ import { CEREMONY_WORKFLOW, scheduleIdOf, type SprintAddress } from '../shared/a
 import { type Recurrence, recurrenceOf } from '../shared/agile/ceremonies/calendar.js';
 import { canonicalZone, cronValues } from '../shared/agile/ceremonies/cron.js';
 import type { SprintState } from '../shared/agile/sprint-state.js';
+import { messageOf } from '../shared/setup-error.js';
 
-const GRPC_UNIMPLEMENTED = 12;
+/** gRPC's INVALID_ARGUMENT, PERMISSION_DENIED and UNIMPLEMENTED, as from a server without Schedules. */
+const LASTING_FAILURES = [3, 7, 12];
 
 function specOf(recurrence: Recurrence, activatedAt: number): ScheduleSpec {
   if (recurrence.kind === 'cron') {
@@ -52,12 +54,15 @@ async function createSchedule(
   });
 }
 
-function allowFor(error: unknown): void {
+/** The sprint's commands wait for its Schedules, so what no retry can mend is logged and passed over. */
+function allowFor(error: unknown, ceremony: string): void {
   if (error instanceof ScheduleAlreadyRunning || error instanceof ScheduleNotFoundError) return;
   const cause = error instanceof Error ? error.cause : undefined;
-  const code: number | undefined = isGrpcServiceError(cause) ? cause.code : undefined;
-  if (code !== GRPC_UNIMPLEMENTED) throw error;
-  log.warn('This Temporal server has no Schedules, so ceremonies on the calendar will not fire');
+  // The SDK turns a refused spec into a TypeError.
+  const isLasting =
+    error instanceof TypeError || (isGrpcServiceError(cause) && LASTING_FAILURES.includes(cause.code));
+  if (!isLasting) throw error;
+  log.error("Temporal refuses a ceremony's Schedule", { ceremony, reason: messageOf(cause ?? error) });
 }
 
 /** An active sprint has a Schedule for each ceremony on the calendar, and any other has none. */
@@ -70,6 +75,6 @@ export async function syncSchedules({ sprint, run }: SprintState): Promise<void>
       sprint.status === 'active'
         ? createSchedule(sprint, ceremony.name, specOf(recurrence, run.activated_at))
         : getClient().schedule.getHandle(scheduleIdOf(sprint, ceremony.name)).delete();
-    await change.catch(allowFor);
+    await change.catch((error: unknown) => allowFor(error, ceremony.name));
   }
 }
