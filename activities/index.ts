@@ -1,6 +1,7 @@
 import type { Database } from '../store/database.js';
 import { agileActivities } from './agile.js';
 import { definitionActivities } from './definitions.js';
+import { groupActivities } from './groups.js';
 import { taskActivities } from './tasks.js';
 
 export function createActivities(db: Database) {
@@ -8,5 +9,6 @@ export function createActivities(db: Database) {
     ...taskActivities(db),
     ...definitionActivities(db),
     ...agileActivities(db),
+    ...groupActivities(db),
   };
 }

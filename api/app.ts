@@ -9,8 +9,11 @@ import { agileRoutes } from './agile/routes.js';
 import type { Api, ApiContext } from './context.js';
 import { definitionRoutes } from './definitions/routes.js';
 import { eventRoutes } from './events/routes.js';
+import { groupRoutes } from './groups/routes.js';
 import { healthRoutes } from './health.js';
 import { readInputStrictly } from './input.js';
+import { leaseRoutes } from './leases/routes.js';
+import { mcpRoute } from './mcp/route.js';
 import { describeApi } from './openapi.js';
 import { sendProblem, toProblem } from './problems.js';
 import { routingRoutes } from './routing/routes.js';
@@ -23,6 +26,8 @@ const FEATURES: ((app: Api, context: ApiContext) => void)[] = [
   taskRoutes,
   eventRoutes,
   routingRoutes,
+  leaseRoutes,
+  groupRoutes,
   importRoute,
   definitionRoutes,
   agileRoutes,
@@ -71,6 +76,10 @@ export async function createApp(
     },
     { prefix: '/api/v1' },
   );
+  await app.register((scope: Api, _options, done) => {
+    mcpRoute(scope, identify);
+    done();
+  });
   const account = accountIn(context.env);
   if (account) {
     await app.register(

@@ -6,6 +6,7 @@ import { EmbeddedError } from '../embedded/errors.js';
 import { type Problem, Refusal } from '../shared/problems.js';
 import { SetupError } from '../shared/setup-error.js';
 import { addAccessCommands } from './access/commands.js';
+import { addAgentCommands } from './agents/commands.js';
 import { addAgileCommands } from './agile/commands.js';
 import { addWorkflowCommands } from './definitions/commands.js';
 import { addEventCommands } from './events/events.js';
@@ -41,7 +42,7 @@ function createProgram(): Command {
     .showHelpAfterError('Add --help for usage.')
     .addHelpText('after', EXAMPLES);
 
-  addRoutingCommands(program, addTaskCommands(program));
+  addAgentCommands(program, addRoutingCommands(program, addTaskCommands(program)));
   addWorkflowCommands(program);
   addAgileCommands(program);
   addEventCommands(program);

@@ -17,6 +17,7 @@ import {
   routesClient,
   routingSettingsClient,
 } from './routing/routing.js';
+import { groupsClient } from './groups/groups.js';
 import { tasksClient } from './tasks/tasks.js';
 import { type ClientOptions, Transport } from './transport.js';
 
@@ -24,6 +25,7 @@ import { type ClientOptions, Transport } from './transport.js';
 export class BatonClient {
   readonly #transport: Transport;
   readonly tasks;
+  readonly groups;
   readonly agents;
   readonly offers;
   readonly queues;
@@ -46,6 +48,7 @@ export class BatonClient {
   constructor(options: ClientOptions = {}) {
     const transport = (this.#transport = new Transport(options));
     this.tasks = tasksClient(transport);
+    this.groups = groupsClient(transport);
     this.agents = agentsClient(transport);
     this.offers = offersClient(transport);
     this.queues = collectionClient<NewQueue, QueueStatus>(transport, 'queues');
@@ -64,6 +67,11 @@ export class BatonClient {
     this.webhooks = webhooksClient(transport);
     this.keys = keysClient(transport);
     this.workspaces = workspacesClient(transport);
+  }
+
+  /** Whom an admin key acts as, if anyone. */
+  get actor(): string | undefined {
+    return this.#transport.options.actor;
   }
 
   /** A client that sends commands as another agent. Only an admin key may. */

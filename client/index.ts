@@ -23,3 +23,14 @@ export type { Agent, AgentInput } from '../shared/routing/agents.js';
 export type { Offer } from '../shared/routing/offers.js';
 export type { NewQueue, QueueStatus } from '../shared/routing/queues.js';
 export type { NewRoute, Route } from '../shared/routing/routes.js';
+export { runAgent } from './runner/runner.js';
+export {
+  type AgentOptions,
+  type Handler,
+  type HandIn,
+  type Job,
+  type Middleware,
+  type RunningAgent,
+  Stopped,
+} from './runner/types.js';
+export type { Group, NewGroup } from '../shared/groups/group.js';

@@ -17,6 +17,7 @@ export const PROBLEM_STATUS = {
   dependencies_open: 409,
   in_use: 409,
   wip_limit: 409,
+  resource_locked: 409,
   no_eligible_agent: 409,
   offer_closed: 409,
   lease_lost: 409,

@@ -7,6 +7,7 @@ import type { Environment } from '../shared/settings.js';
 import { messageOf, SetupError } from '../shared/setup-error.js';
 import { Teardown } from '../shared/teardown.js';
 import { Database, databaseUrlIn } from '../store/database.js';
+import { LEASE_CHANNEL, sweepLeases } from '../store/leases/leases.js';
 import { migrate } from '../store/migrate.js';
 import { Notifications } from '../store/notifications.js';
 import { checkReadiness, type Readiness } from '../store/readiness.js';
@@ -100,6 +101,12 @@ export function startWorker({
     teardown.add(() => signalRelay.stop());
     const callbacks = startCallbackRelay(context);
     teardown.add(() => callbacks.stop());
+    const leases = startLoop(context, {
+      name: 'leases',
+      channel: LEASE_CHANNEL,
+      round: () => sweepLeases(db),
+    });
+    teardown.add(() => leases.stop());
     const heartbeats = startLoop(context, {
       name: 'heartbeats',
       channel: HEARTBEAT_CHANNEL,

@@ -36,7 +36,11 @@ export async function takeNext(
         (await tryPick()) ??
         (pull.wait_seconds ? await waitingRoom.wait(workspace, tryPick, waiting.signal) : undefined);
       if (!pick) break;
-      const claim = parseCommand('claim', { actor, actor_role, pull: true }, ownRequestId('next', pick.seq));
+      const claim = parseCommand(
+        'claim',
+        { actor, actor_role, pull: true, lease_seconds: pull.lease_seconds },
+        ownRequestId('next', pick.seq),
+      );
       const outcome = await tasks.send({ workspace, id: pick.task_id }, claim, true);
       if (!outcome.ok && outcome.error.code === 'outcome_unknown') {
         const { request_id } = wishes;
@@ -51,7 +55,8 @@ export async function takeNext(
       // These would hold for any task. Other refusals are about this one, and the next may do.
       if (['unavailable', 'overloaded', 'wip_limit'].includes(outcome.error.code))
         throw Refusal.from(outcome.error);
-      wishes.except.push(pick.task_id);
+      // A lock that another task has just taken is seen by the next pick, and the task is worth taking once it is free.
+      if (outcome.error.code !== 'resource_locked') wishes.except.push(pick.task_id);
     }
     return undefined;
   } finally {

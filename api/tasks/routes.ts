@@ -12,6 +12,7 @@ import { taskQuerySchema } from '../../shared/tasks/listing.js';
 import { taskNotFound } from '../../shared/tasks/outcome.js';
 import { type Task, taskSchema } from '../../shared/tasks/task.js';
 import { readHistory } from '../../store/events/read.js';
+import { withLiveLeases } from '../../store/leases/leases.js';
 import { listTasks } from '../../store/tasks/list.js';
 import { readTask } from '../../store/tasks/read.js';
 import type { Api, ApiContext } from '../context.js';
@@ -35,14 +36,20 @@ function readingRoutes(app: Api, { db }: ApiContext): void {
       querystring: taskQuerySchema,
       response: { 200: pageOf(taskSchema()) },
     }),
-    ({ caller, query }) => listTasks(db, caller.workspace, query),
+    async ({ caller: { workspace }, query }) => {
+      const page = await listTasks(db, workspace, query);
+      return { ...page, data: await withLiveLeases(db, workspace, page.data) };
+    },
   );
 
   app.get(
     '/tasks/:id',
     route('viewer', 'tasks.get', 'Read a task', { params, response }),
-    async ({ caller, params: { id } }, reply) =>
-      tagged(reply, await readTask(db, { workspace: caller.workspace, id })),
+    async ({ caller, params: { id } }, reply) => {
+      const stored = await readTask(db, { workspace: caller.workspace, id });
+      const [task = stored] = await withLiveLeases(db, caller.workspace, [stored]);
+      return tagged(reply, task);
+    },
   );
 
   app.get(

@@ -11,7 +11,10 @@ import { commandMethods, type NewTask, type SendCommand } from './command-method
 export function tasksClient(transport: Transport) {
   const { actor } = transport.options;
 
-  function post(route: string, input: { request_id?: string | null }): Promise<Task> {
+  function post(
+    route: string,
+    input: { request_id?: string | null; lease_id?: string | null },
+  ): Promise<Task> {
     const requestId = input.request_id ?? newRequestId();
     return transport.json('POST', route, { body: { actor, ...input }, requestId });
   }
@@ -42,6 +45,8 @@ export function tasksClient(transport: Transport) {
         signal,
       });
     },
+    /** Extends a lease. Refused with `lease_lost` once it has lapsed or ended. */
+    heartbeat: async (id: string, lease_id: string) => post(path`/tasks/${id}/heartbeat`, { lease_id }),
     /** Where a task waits, until when, and why each agent is not offered it. */
     explain: async (id: string, query: ExplainQuery = {}) =>
       transport.json<Explanation>('GET', path`/tasks/${id}/explain`, { query }),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CEREMONY_FAMILY, SPRINT_EVENT_TYPES } from '../agile/event-types.js';
 import { EXECUTION_EVENT_TYPES } from '../definitions/event-types.js';
+import { GROUP_EVENT_TYPES } from '../groups/address.js';
 import { quote, suggest } from '../input/wording.js';
 import { ROUTING_EVENT_TYPES } from '../routing/event-types.js';
 import { TASK_EVENT_TYPES } from '../tasks/event-types.js';
@@ -11,6 +12,7 @@ export const EVENT_TYPES = [
   ...ROUTING_EVENT_TYPES,
   ...EXECUTION_EVENT_TYPES,
   ...SPRINT_EVENT_TYPES,
+  ...GROUP_EVENT_TYPES,
   'webhook.paused',
 ] as const;
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { agentId, optional, shortText } from '../input/fields.js';
+import { leaseSeconds } from '../leases/leases.js';
 import { requestId, taskType } from '../tasks/fields.js';
 import { reference } from './naming.js';
 
@@ -14,6 +15,7 @@ export const pullSchema = z.strictObject(
       .min(0)
       .max(MAX_WAIT_SECONDS)
       .describe('How long to wait for a task, if there is none'),
+    lease_seconds: leaseSeconds(),
     type: taskType().describe('Only tasks of this type'),
     project: shortText(128).describe('Only tasks of this project'),
     channel: reference().describe('Only tasks on this channel'),

@@ -1,7 +1,8 @@
 import { invalidField } from '../problems.js';
 import { recordWork } from './approvals.js';
-import type { Command, Sender } from './commands.js';
+import type { Command } from './commands.js';
 import type { Draft } from './draft.js';
+import { grantLease } from './lease.js';
 
 /** Gives the task to an agent, or with null to nobody. Out of `failed`, that uses up a retry. */
 export function assignTo(draft: Draft, assignee: string | null): void {
@@ -12,6 +13,7 @@ export function assignTo(draft: Draft, assignee: string | null): void {
     assignment: null,
     retry_count: retry_count + (status === 'failed' ? 1 : 0),
   });
+  if (status === 'failed') draft.set({ lease_lapses: 0 });
 
   if (assignee === null) draft.moveTo('created', data);
   else if (status === 'assigned') draft.emit('task.reassigned', data);
@@ -37,12 +39,15 @@ export function assign(
   assignTo(draft, assignee);
 }
 
-export function start(draft: Draft, { actor }: Sender): void {
+export function start(draft: Draft, { actor, lease_seconds }: Command<'start' | 'claim'>): void {
   recordWork(draft, actor);
   draft.moveTo('in_progress');
+  if (lease_seconds) grantLease(draft, lease_seconds);
 }
 
 export function claim(draft: Draft, command: Command<'claim'>): void {
   assignTo(draft, command.actor);
   if (command.pull) start(draft, command);
+  else if (command.lease_seconds)
+    throw invalidField('lease_seconds', 'A lease begins with the work. Give this to start, or add pull.');
 }

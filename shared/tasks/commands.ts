@@ -6,6 +6,7 @@ import { parseInput } from '../input/parse.js';
 import { quote, suggest } from '../input/wording.js';
 import type { JsonObject } from '../json.js';
 import { lazy } from '../lazy.js';
+import { leaseSeconds } from '../leases/leases.js';
 import { invalidField } from '../problems.js';
 import { STRATEGY_NAMES } from '../routing/strategies/settings.js';
 import { amount, artifacts, newTaskFields, senderFields } from './fields.js';
@@ -20,6 +21,7 @@ const round = () => optional({ review_round: z.int().min(0) });
 const authRequest = () => ({ ...reason(), ...optional({ timeout_seconds: seconds() }) });
 const failure = () => optional({ error: sized(z.string(), 16 * KB) });
 const offer = () => optional({ offer_id: shortText(64).describe('Refuse unless this offer is still open') });
+const lease = () => optional({ lease_seconds: leaseSeconds() });
 const newAssignee = () => optional({ assignee: agentId() });
 
 /** Each command: what it is for, and its own fields. The signals, the REST routes and the CLI all come from here. */
@@ -39,6 +41,7 @@ export const COMMANDS = {
   claim: {
     summary: 'Take an unassigned task',
     fields: () => ({
+      ...lease(),
       ...offer(),
       ...optional({
         pull: z.boolean().describe('Start it too, and only within your capacity and its route, as next does'),
@@ -47,7 +50,7 @@ export const COMMANDS = {
   },
   release: { summary: 'Take the task away from its assignee', fields: none },
   refuse: { summary: 'Close an unassigned task as rejected', fields: reason },
-  start: { summary: 'Begin the work', fields: none },
+  start: { summary: 'Begin the work', fields: lease },
   review: { summary: 'Hand the work in', fields: handIn },
   approve: { summary: 'Approve the work that was handed in', fields: round },
   reject: { summary: 'Send the work back to its assignee', fields: none },
@@ -67,6 +70,7 @@ export const COMMANDS = {
     summary: 'Move to a status, by whichever command leads there',
     fields: () => ({
       to: choice(STATUSES),
+      ...lease(),
       ...newAssignee(),
       ...handIn(),
       ...round(),
@@ -97,7 +101,11 @@ export const COMMANDS = {
   report: {
     summary: 'Report cost, progress or a checkpoint',
     fields: () => ({
-      ...optional({ cost: amount(), progress: sized(z.unknown(), 4 * KB) }),
+      ...optional({
+        cost: amount(),
+        end_lease: z.boolean().describe('Stay in progress, but no longer under a lease'),
+        progress: sized(z.unknown(), 4 * KB),
+      }),
       ...checkpoint(),
     }),
   },

@@ -40,6 +40,7 @@ function blankTask({ workspace, id }: TaskAddress, creation: Creation, creator: 
     review_round: 0,
     worked_by: [],
     lease: null,
+    lease_lapses: 0,
     authorization: null,
     status_reason: null,
     outcome: null,

@@ -11,6 +11,7 @@ import { type Change, Draft } from './draft.js';
 import { applyEffect } from './effects.js';
 import type { Creation } from './fields.js';
 import type { Input, Malformed } from './inputs.js';
+import { lapseLease } from './lease.js';
 import { isOpen, type LifecycleCommandName } from './lifecycle.js';
 import { type Outcome, refused, type Refused, taskNotFound } from './outcome.js';
 import { assertCurrent, assertPermitted, assertStateAllows } from './preconditions.js';
@@ -27,8 +28,7 @@ export const MAX_TASK_BYTES = 512 * KB;
 export function decide(task: Task, input: Input, now: number): Decision {
   if (input.name === 'malformed') return refused(input.problem, task);
   try {
-    if (input.name === 'timer') return { ok: true, ...fireTimer(task, now).finish() };
-    return { ok: true, ...(input.name === 'reroute' ? reroute(task, now) : run(task, input, now)).finish() };
+    return { ok: true, ...draftFor(task, input, now).finish() };
   } catch (error) {
     return refused(problemOf(error), task);
   }
@@ -51,20 +51,22 @@ export function outcomeOf(decision: Decision): Outcome {
   return decision.ok ? { ok: true, task: decision.task } : decision;
 }
 
-function fireTimer(task: Task, now: number): Draft {
-  const timer = nextTimer(task);
-  if (!timer || timer.at > now)
-    throw new Refusal('invalid_transition', `No timer of task ${task.id} is due.`);
-  const draft = new Draft(task, { name: 'timer', actor: BATON_ACTOR }, now);
-  timer.fire(draft);
+function draftFor(task: Task, input: Exclude<Input, Malformed>, now: number): Draft {
+  if (input.request_id !== undefined) return run(task, input, now);
+  const draft = new Draft(task, { name: input.name, actor: BATON_ACTOR }, now);
+  if (input.name === 'timer') fireTimer(draft, now);
+  else if (input.name === 'lease_lapsed') lapseLease(draft, input.lease_id);
+  // Whatever a reroute is about is in the store, which fills in this version when it commits, or drops it.
+  else if (!isOpen(task) || !task.routing)
+    throw new Refusal('invalid_transition', `Task ${task.id} is not on a route.`);
   return draft;
 }
 
-/** Whatever has changed is in the store, which fills in this version when it commits, or drops it. */
-function reroute(task: Task, now: number): Draft {
-  if (!isOpen(task) || !task.routing)
-    throw new Refusal('invalid_transition', `Task ${task.id} is not on a route.`);
-  return new Draft(task, { name: 'reroute', actor: BATON_ACTOR }, now);
+function fireTimer(draft: Draft, now: number): void {
+  const timer = nextTimer(draft.task);
+  if (!timer || timer.at > now)
+    throw new Refusal('invalid_transition', `No timer of task ${draft.task.id} is due.`);
+  timer.fire(draft);
 }
 
 function run(task: Task, given: Command, now: number): Draft {

@@ -75,7 +75,7 @@ export class Draft {
 
   moveTo(to: Status, data: JsonObject & { reason?: string | null } = {}): void {
     const from = this.#task.status;
-    this.set({ status: to, status_reason: data.reason ?? null, authorization: null });
+    this.set({ status: to, status_reason: data.reason ?? null, authorization: null, lease: null });
     if (to !== 'created') this.set({ expires_at: null });
     this.emit('task.state_changed', { command: this.#cause.name, ...data }, { from, to });
     if (isOpen(this.#task)) return;

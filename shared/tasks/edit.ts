@@ -23,9 +23,11 @@ const CONTROLS: EditableField[] = [
   'required_approvals',
   'allow_self_approval',
   'possible_outcomes',
+  'result_schema',
   'dependencies',
   'budget_limit',
   'max_retries',
+  'max_turns',
 ];
 
 /** Changing these does not change what a reviewer approved. */

@@ -14,11 +14,18 @@ function pause(draft: Draft, to: 'interrupted' | 'suspended', checkpoint: unknow
   draft.moveTo(to);
 }
 
-function report(draft: Draft, { cost, progress, checkpoint }: Command<'report'>): void {
+function report(draft: Draft, { cost, progress, checkpoint, end_lease }: Command<'report'>): void {
   // Fifteen digits drop the binary noise that would make 0.1 + 0.2 pass a budget of 0.3.
   const total_cost = Number((draft.task.cost + (cost ?? 0)).toPrecision(15));
   draft.set({ cost: total_cost, ...withoutNulls({ progress, checkpoint }) });
-  draft.emit('task.reported', { cost, total_cost, progress, checkpoint_saved: checkpoint != null });
+  if (end_lease) draft.set({ lease: null });
+  draft.emit('task.reported', {
+    cost,
+    total_cost,
+    progress,
+    end_lease,
+    checkpoint_saved: checkpoint != null,
+  });
 }
 
 function remove(draft: Draft): void {

@@ -62,6 +62,7 @@ export const editableFields = lazy(() => ({
   required_approvals: z.int().min(0).max(100),
   allow_self_approval: z.boolean(),
   possible_outcomes: distinctList(shortText(128), 100),
+  result_schema: jsonObject().describe('A JSON Schema that the result must fit'),
   dependencies: distinctList(id(), 1000),
   artifacts_expected: artifacts(),
   acceptance_criteria: sized(z.array(shortText(4096)).max(100), 64 * KB),
@@ -77,6 +78,10 @@ export const editableFields = lazy(() => ({
   middleware_override: distinctList(shortText(128), 50),
   required_skills: distinctList(shortText(128), 100),
   required_role: shortText(128),
+  resource_claims: sized(distinctList(z.string().min(1).max(4096), 100), 64 * KB).describe(
+    'Held exclusively while in progress',
+  ),
+  max_turns: z.int().min(1).max(1_000_000).describe('For agent runners: turns in one run'),
   ...routingFields(),
   metadata: jsonObject(),
   attributes: jsonObject(),

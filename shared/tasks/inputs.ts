@@ -31,7 +31,17 @@ export interface Reroute {
   request_id?: undefined;
 }
 
-export type Signalled = Command | Malformed | Reroute;
+export const LEASE_LAPSED_SIGNAL = 'lease_lapsed';
+
+/** No heartbeat came in time. A second copy finds the lease gone, so this needs no request id either. */
+export interface LeaseLapsed {
+  name: typeof LEASE_LAPSED_SIGNAL;
+  lease_id: string;
+  actor?: undefined;
+  request_id?: undefined;
+}
+
+export type Signalled = Command | Malformed | Reroute | LeaseLapsed;
 
 /** Whatever a task's loop takes, one at a time. */
 export type Input = Signalled | TimerDue;
@@ -50,6 +60,9 @@ function salvage(payload: unknown, field: 'actor' | 'request_id'): string | unde
 export function readSignal(signal: string, payload: unknown, fallbackRequestId: string): Signalled {
   if (signal === REROUTE_SIGNAL)
     return { name: signal, afresh: isJsonObject(payload) && payload.afresh === true };
+  const lease_id = isJsonObject(payload) && payload.lease_id;
+  if (signal === LEASE_LAPSED_SIGNAL && typeof lease_id === 'string')
+    return { name: signal, lease_id: lease_id.slice(0, 128) };
   try {
     return parseCommand(signal, payload, fallbackRequestId);
   } catch (error) {

@@ -2,6 +2,7 @@ import { hasRole } from '../access/roles.js';
 import { plural } from '../input/wording.js';
 import { Refusal } from '../problems.js';
 import type { Command, Sender } from './commands.js';
+import { leaseLost } from './lease.js';
 import {
   allowedMoves,
   isOpen,
@@ -14,9 +15,7 @@ import type { Task } from './task.js';
 
 /** Refuses a command from a sender whose picture of the task is out of date. */
 export function assertCurrent(task: Task, { lease_id, expected_version }: Command): void {
-  if (lease_id != null && lease_id !== task.lease?.id) {
-    throw new Refusal('lease_lost', `Lease ${lease_id} no longer holds task ${task.id}. Stop working on it.`);
-  }
+  if (lease_id != null && lease_id !== task.lease?.id) throw leaseLost(lease_id, task.id);
   if (expected_version != null && expected_version !== task.version) {
     throw new Refusal(
       'version_conflict',

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { lazy } from '../lazy.js';
+import { leaseSchema } from '../leases/leases.js';
 import { routingSchema } from '../routing/state.js';
 import { assignmentSchema } from '../routing/strategies/assignment.js';
 import { editableFields, title } from './fields.js';
@@ -27,6 +28,8 @@ export const taskSchema = lazy(() => {
     parent_task_id: given.parent_task_id.nullable(),
     middleware_override: given.middleware_override.nullable(),
     required_role: given.required_role.nullable(),
+    result_schema: given.result_schema.nullable(),
+    max_turns: given.max_turns.nullable(),
     route: text,
     routing_target: given.routing_target.nullable(),
     routing_priority: given.routing_priority.nullable(),
@@ -37,7 +40,8 @@ export const taskSchema = lazy(() => {
     approvals: z.array(z.object({ actor: z.string(), at: instant, note: text })),
     review_round: z.int().describe('0 until the work is first handed in'),
     worked_by: z.array(z.string()).describe('Who started the work or handed it in, and for whom'),
-    lease: z.object({ id: z.string(), expires_at: instant }).nullable(),
+    lease: leaseSchema().nullable(),
+    lease_lapses: z.int().describe('Since its creation or its last retry'),
     authorization: z.object({ requested_by: z.string(), expires_at: instant.nullable() }).nullable(),
     status_reason: text.describe('The reason or error given with the move into this status'),
     outcome: text,

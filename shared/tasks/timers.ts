@@ -75,9 +75,12 @@ function wrapUpTimer({ routing }: Task): Timer | undefined {
   return {
     at: Date.parse(expires_at),
     fire(draft) {
-      const { possible_outcomes, dependencies } = draft.task;
+      const { possible_outcomes, result_schema, dependencies } = draft.task;
       const needsNothing =
-        !possible_outcomes && dependencies.length === 0 && allowedCommands(draft.task).includes('review');
+        !possible_outcomes &&
+        !result_schema &&
+        dependencies.length === 0 &&
+        allowedCommands(draft.task).includes('review');
       if (needsNothing) handIn(draft, { actor: agent, note: 'The time to wrap up ran out' });
     },
   };

@@ -3,6 +3,8 @@ import { type Agent, channelsWithRoom } from '../../shared/routing/agents.js';
 import type { Pull } from '../../shared/routing/pull.js';
 import { resolve } from '../../shared/routing/setup.js';
 import type { Database, Queries } from '../database.js';
+import { AWAITS_ITS_TURN } from '../groups/gate.js';
+import { IS_LOCKED_OUT } from '../leases/resource-locks.js';
 import { IS_READY } from '../tasks/list.js';
 import { findAgent } from './catalogue.js';
 import { atDesk, type Desk, type Requester } from './desk.js';
@@ -18,7 +20,7 @@ export interface Pick {
   task_id: string;
 }
 
-export type Wishes = Omit<Pull, 'wait_seconds' | 'actor'> & {
+export type Wishes = Omit<Pull, 'wait_seconds' | 'lease_seconds' | 'actor'> & {
   request_id: string;
   /** Tasks that this request has tried and was refused. */
   except: string[];
@@ -30,7 +32,7 @@ const isHeld = (taskId: Sql) =>
 /** For a row of `tasks`: nobody else is taking it, and it is what was asked for. */
 function wanted({ setup }: Desk, { type, project, channel, except }: Wishes): Sql {
   const channelId = channel && resolve(setup.channels, 'channel', channel).id;
-  return sql`not ${isHeld(sql`tasks.id`)} and tasks.id <> all(${except})
+  return sql`not ${isHeld(sql`tasks.id`)} and tasks.id <> all(${except}) and not ${IS_LOCKED_OUT} and not ${AWAITS_ITS_TURN}
     and tasks.type = coalesce(${type}, tasks.type) and tasks.channel = coalesce(${channelId}, tasks.channel)
     and (${project}::text is null or tasks.project = ${project})`;
 }

@@ -11,6 +11,8 @@ import { guardWip } from '../agile/wip.js';
 import type { Database, Transaction } from '../database.js';
 import { isBadValue } from '../errors.js';
 import { appendEvents } from '../events/append.js';
+import { guardGroup } from '../groups/gate.js';
+import { guardResources } from '../leases/resource-locks.js';
 import { assignByStrategy } from '../routing/choose.js';
 import { deskFor } from '../routing/follow-task.js';
 import { guardRouting } from '../routing/guards.js';
@@ -20,6 +22,7 @@ import { guardCreation } from './create.js';
 import { recordOutcome } from './outcomes.js';
 import { readStored } from './read.js';
 import { guardReferences } from './references.js';
+import { guardResult } from './result-schema.js';
 import { storeChange, storeCreations } from './store-change.js';
 import { labelled } from './write.js';
 
@@ -41,7 +44,7 @@ async function guardSubtask(tx: Transaction, _before: Task, { subtask }: Change)
 }
 
 /** The rules that span tasks. Each throws a `Refusal`, and writes nothing. */
-const GUARDS = [guardReferences, guardSubtask, guardWip];
+const GUARDS = [guardReferences, guardResult, guardSubtask, guardResources, guardGroup, guardWip];
 
 /** Completes a decision with what only the store knows, and checks it against other tasks. Throws a `Refusal`. */
 async function prepare(tx: Transaction, { input, now }: CommitRequest, before: Task, decided: Change) {
@@ -49,8 +52,8 @@ async function prepare(tx: Transaction, { input, now }: CommitRequest, before: T
     input.name === 'assign' && input.strategy ? await assignByStrategy(tx, before, input, now) : decided;
   const change =
     input.name === 'edit' ? { ...chosen, task: await resolveReferences(tx, chosen.task, before) } : chosen;
-  // A timer that was refused would still be due, and fire for ever.
-  if (input.name !== 'timer') for (const guard of GUARDS) await guard(tx, before, change);
+  // What Baton does by itself is never refused: a timer would still be due, and fire for ever.
+  if (input.request_id !== undefined) for (const guard of GUARDS) await guard(tx, before, change);
 
   const move = { before, change, input };
   const desk = await deskFor(tx, before.workspace, [move], now);

@@ -13,6 +13,7 @@ import { assertRoutable, resolveReferences } from '../routing/task-plan.js';
 import { findOutcome, recordOutcome } from './outcomes.js';
 import { readStored } from './read.js';
 import { assertReferencesExist } from './references.js';
+import { assertUsableSchema } from './result-schema.js';
 import { storeCreations } from './store-change.js';
 
 export interface CreationRequest {
@@ -51,6 +52,7 @@ export async function guardCreation(db: Queries, task: Task): Promise<Task | und
     );
   }
   await assertReferencesExist(db, task);
+  await assertUsableSchema(task);
   await assertRoutable(db, await resolveReferences(db, task));
   return undefined;
 }

@@ -10,6 +10,8 @@ import type { Task } from '../../shared/tasks/task.js';
 import { newsOf } from '../../shared/tasks/watching.js';
 import { json } from '../database.js';
 import { appendEvents, type LabelledEvent } from '../events/append.js';
+import { leaseStatement } from '../leases/leases.js';
+import { lockStatements } from '../leases/resource-locks.js';
 import { tellWatchers } from './watchers.js';
 
 type Statements = (Sql | false | undefined)[];
@@ -104,6 +106,8 @@ function updateStatements(before: Task, task: Task): Statements {
     sql`
       update tasks set (${COLUMNS}) = (select ${COLUMNS} from json_populate_record(null::tasks, ${json(rowOf(task))}))
       where workspace = ${workspace} and id = ${id}`,
+    leaseStatement(before, task),
+    ...lockStatements(before, task),
     textChanged && indexTexts(workspace, [task]),
     dependenciesChanged && addDependencies(workspace, [task]),
     dependenciesChanged &&

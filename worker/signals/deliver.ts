@@ -10,6 +10,7 @@ import { settle } from '../../store/tasks/settle.js';
 import { reviveSprint } from '../agile/revive.js';
 import type { WorkerContext } from '../context.js';
 import { reviveFrame } from '../definitions/revive.js';
+import { reviveGroup } from '../groups/revive.js';
 
 /** Takes over a signal for a workflow that is not running: starts it again, or finds that nothing is left to do. */
 export type Reviver = (context: WorkerContext, signal: ClaimedSignal) => Promise<void>;
@@ -19,6 +20,7 @@ const REVIVERS: Record<string, Reviver> = {
   execution: reviveFrame,
   subworkflow: reviveFrame,
   sprint: reviveSprint,
+  group: reviveGroup,
 };
 
 async function deliverToTask(
