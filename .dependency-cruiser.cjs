@@ -4,6 +4,7 @@ const layers = {
   embedded: [],
   store: ['shared'],
   client: ['shared'],
+  web: ['shared', 'client'],
   activities: ['shared', 'store'],
   workflows: ['shared', 'activities'],
   api: ['shared', 'store', 'client'],

@@ -65,9 +65,14 @@ whenChanged(
   'dist/.stamp',
   'Building',
   () => {
-    rmSync(at('dist'), { recursive: true, force: true });
+    const built = existsSync(at('dist')) ? readdirSync(at('dist')) : [];
+    for (const name of built.filter((name) => name !== 'web')) rmSync(at('dist', name), { recursive: true });
     // Types are checked by `npm run lint`, and their declarations are written only for a package.
     run(process.execPath, [at('node_modules/typescript/bin/tsc'), '--noCheck', '--declaration', 'false']);
     run(process.execPath, [at('scripts/bundle-workflows.js')]);
   },
+);
+
+whenChanged(['web', 'client', 'shared', 'package-lock.json'], 'dist/web/.stamp', 'Building the console', () =>
+  run(process.execPath, [at('node_modules/vite/bin/vite.js'), 'build', 'web', '--logLevel', 'warn']),
 );
