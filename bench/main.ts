@@ -2,6 +2,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { suggest } from '../shared/input/wording.js';
 import { Teardown } from '../shared/teardown.js';
+import { agents } from './agents.js';
 import { agile } from './agile.js';
 import { definitions } from './definitions.js';
 import { events } from './events.js';
@@ -17,6 +18,7 @@ const SCENARIOS: Record<string, Scenario> = {
   events,
   routing,
   taskrouter,
+  agents,
   agile,
 };
 

@@ -74,7 +74,9 @@ export async function prepareJob(holding: Holding, surroundings: Surroundings): 
     async report({ cost, progress }) {
       // Counted here too, so that the budget holds while Baton cannot be reached.
       spent = Number((spent + (cost ?? 0)).toPrecision(15));
-      await holding.report({ cost, progress });
+      // Apart, so that progress which is refused does not take the cost with it.
+      if (cost !== undefined) void holding.report({ cost });
+      await holding.report(progress === undefined ? undefined : { progress });
       spent = Math.max(spent, holding.task.cost);
       stopIfOverBudget();
       if (holding.whyStopped === 'budget') signal.throwIfAborted();

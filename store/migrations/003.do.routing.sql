@@ -54,6 +54,7 @@ create table route_versions (
   version integer not null,
   plan json not null,
   queues text[] not null,
+  key uuid not null unique default gen_random_uuid(),
   primary key (workspace, route, version),
   foreign key (workspace, route) references routes on delete cascade
 );

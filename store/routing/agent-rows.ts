@@ -162,7 +162,7 @@ export async function writeAgents(desk: Desk, given: AgentChange[]): Promise<Age
     doc,
   }));
 
-  await desk.write(
+  const rowStatements = [
     sql`
       insert into agents (workspace, id, sid, name, presence, reports_to, doc)
       select ${workspace}, * from json_to_recordset(${json(rows)})
@@ -170,8 +170,12 @@ export async function writeAgents(desk: Desk, given: AgentChange[]): Promise<Age
       on conflict (workspace, id) do update
       set name = excluded.name, presence = excluded.presence, reports_to = excluded.reports_to, doc = excluded.doc`,
     ...memberStatements(workspace, changes),
-  );
-  await desk.write(...freeStatements(desk, agents), heartbeatStatement(desk, changes));
+  ];
+  // A new agent's turn comes from their row, so that must be there first.
+  const isAnyNew = changes.some(({ before }) => !before);
+  if (isAnyNew) await desk.write(...rowStatements);
+  await desk.write(...(isAnyNew ? [] : rowStatements), ...freeStatements(desk, agents));
+  await desk.write(heartbeatStatement(desk, changes));
   for (const agent of agents) desk.agents.set(agent.id, agent);
   return agents;
 }

@@ -44,18 +44,42 @@ export function newSid(kind: Kind): string {
   return SID_PREFIXES[kind] + randomBytes(16).toString('hex');
 }
 
-export async function findThing<K extends keyof Things>(
+async function findColumn<Value>(
+  db: Queries,
+  workspace: string,
+  kind: keyof Things,
+  reference: string,
+  column: 'doc' | 'id',
+) {
+  const among = (condition: Sql) =>
+    sql`(select ${raw(column)} from ${tableOf(kind)} where workspace = ${workspace} and ${condition})`;
+  const row = await db.row<{ found: Value | null }>(sql`
+    select coalesce(
+      ${among(sql`id = ${reference}`)}, ${among(sql`sid = ${reference}`)}, ${among(sql`lower(name) = lower(${reference})`)}) as found`);
+  return row?.found ?? undefined;
+}
+
+export function findThing<K extends keyof Things>(
   db: Queries,
   workspace: string,
   kind: K,
   reference: string,
-) {
-  const among = (condition: Sql) =>
-    sql`(select doc from ${tableOf(kind)} where workspace = ${workspace} and ${condition})`;
-  const row = await db.row<{ doc: Things[K] | null }>(sql`
-    select coalesce(
-      ${among(sql`id = ${reference}`)}, ${among(sql`sid = ${reference}`)}, ${among(sql`lower(name) = lower(${reference})`)}) as doc`);
-  return row?.doc ?? undefined;
+): Promise<Things[K] | undefined> {
+  return findColumn(db, workspace, kind, reference, 'doc');
+}
+
+/** The id of what a field refers to, without reading the thing, which for a route can be a megabyte. */
+export async function readId(
+  db: Queries,
+  workspace: string,
+  kind: keyof Things,
+  reference: string,
+  field: string,
+): Promise<string> {
+  return (
+    (await findColumn<string>(db, workspace, kind, reference, 'id')) ??
+    (await readThing(db, workspace, kind, reference, field)).id
+  );
 }
 
 /** By id alone, as an assignee is named. */

@@ -25,12 +25,25 @@ export function knownQueues(db: Queries, workspace: string): Promise<(KnownQueue
     from queues where workspace = ${workspace} order by seq`);
 }
 
+const MAX_CACHED_PLANS = 200;
+
+/** By each version's own key. A version never changes. */
+const plans = new Map<string, Plan>();
+
 /** @param version Without it, the route's latest. */
-export function findPlan(db: Queries, workspace: string, route: string, version?: number | null) {
-  return db.row<{ plan: Plan; version: number }>(sql`
-    select plan, version from route_versions
+export async function findPlan(db: Queries, workspace: string, route: string, version?: number | null) {
+  const found = await db.row<{ key: string; version: number }>(sql`
+    select key::text, version from route_versions
     where workspace = ${workspace} and route = ${route} and version <= coalesce(${version}, version)
     order by version desc limit 1`);
+  if (!found) return undefined;
+  const plan =
+    plans.get(found.key) ??
+    (await db.row<{ plan: Plan }>(sql`select plan from route_versions where key = ${found.key}`))?.plan;
+  if (!plan) return undefined;
+  if (plans.size >= MAX_CACHED_PLANS) plans.clear();
+  plans.set(found.key, plan);
+  return { plan, version: found.version };
 }
 
 /** Only a change to what the route does is a new version. */

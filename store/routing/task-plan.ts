@@ -5,7 +5,7 @@ import { factsOfTask } from '../../shared/routing/ticket.js';
 import { startWalk, type Walk } from '../../shared/routing/walk.js';
 import type { Task } from '../../shared/tasks/task.js';
 import type { Queries } from '../database.js';
-import { readThing } from './catalogue.js';
+import { readId } from './catalogue.js';
 import { findPlan } from './routes.js';
 
 /** The task with its route, channel and target by id. Refuses a reference that is new and leads nowhere. */
@@ -16,7 +16,7 @@ export async function resolveReferences(db: Queries, task: Task, before?: Task):
     field: string,
     given: string,
     known?: string | null,
-  ) => (given === known ? given : (await readThing(db, workspace, kind, given, field)).id);
+  ) => (given === known ? given : await readId(db, workspace, kind, given, field));
 
   return {
     ...task,
