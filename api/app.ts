@@ -6,6 +6,7 @@ import { accountIn } from '../shared/taskrouter/account.js';
 import { type Identify, requireKeys } from './access/authenticate.js';
 import { accessRoutes } from './access/routes.js';
 import { agileRoutes } from './agile/routes.js';
+import { serveConsole } from './console/console.js';
 import type { Api, ApiContext } from './context.js';
 import { definitionRoutes } from './definitions/routes.js';
 import { eventRoutes } from './events/routes.js';
@@ -63,6 +64,7 @@ export async function createApp(
 
   await describeApi(app);
   healthRoutes(app, context);
+  await serveConsole(app, context, identify);
   await app.register(
     (v1: Api, _options, done) => {
       v1.addHook('onRequest', (_request, reply, next) => {

@@ -9,6 +9,7 @@ import { addAccessCommands } from './access/commands.js';
 import { addAgentCommands } from './agents/commands.js';
 import { addAgileCommands } from './agile/commands.js';
 import { addWorkflowCommands } from './definitions/commands.js';
+import { addDemoCommand } from './demo/commands.js';
 import { addEventCommands } from './events/events.js';
 import { plain } from './output.js';
 import { addRoutingCommands } from './routing/commands.js';
@@ -48,6 +49,7 @@ function createProgram(): Command {
   addEventCommands(program);
   addImportCommands(program);
   addAccessCommands(program);
+  addDemoCommand(program);
   addServerCommands(program);
   return program;
 }

@@ -11,6 +11,7 @@ import { startTemporal } from '../../embedded/temporal.js';
 import { queryNumber } from '../../shared/input/query.js';
 import { type Environment, readSettings } from '../../shared/settings.js';
 import { DataFolder } from '../data-folder.js';
+import { signInLink } from '../demo/sign-in-link.js';
 import { adminKeyOf, createLog, type Lifetime, runUntilStopped, withAccount } from './process.js';
 
 const progress = (message: string) => console.log(chalk.dim(`${message}…`));
@@ -55,9 +56,10 @@ async function embedServers(env: Environment, folder: DataFolder, lifetime: Life
   }, {});
 }
 
-function welcome(url: string, env: Environment, folder: DataFolder): string {
+function welcome(url: string, link: string | undefined, env: Environment, folder: DataFolder): string {
   const keyFile = relative('.', `${folder.path}/admin-key`);
   const addresses = [
+    ['Console', link ?? url],
     ['API', `${url}/api/v1`],
     ['API docs', `${url}/docs`],
     ['Temporal UI', env.BATON_TEMPORAL_UI_URL],
@@ -112,7 +114,7 @@ export function up(given: Environment): Promise<void> {
       teardown.add(() => api.stop());
 
       teardown.add(folder.publishSettings({ ...embedded, BATON_URL: api.url }));
-      console.log(welcome(api.url, env, folder));
+      console.log(welcome(api.url, await signInLink(api.url, adminKey), env, folder));
     },
     () => progress('\nStopping'),
   );
