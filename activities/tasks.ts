@@ -2,7 +2,7 @@ import type { TaskAddress } from '../shared/tasks/address.js';
 import type { Database } from '../store/database.js';
 import { commit, type CommitRequest } from '../store/tasks/commit.js';
 import { commitCreation, type CreationRequest } from '../store/tasks/create.js';
-import { findOutcome } from '../store/tasks/outcomes.js';
+import { findFirstAnswer } from '../store/tasks/outcomes.js';
 import { findTask } from '../store/tasks/read.js';
 
 export function taskActivities(db: Database) {
@@ -10,7 +10,8 @@ export function taskActivities(db: Database) {
     commit: (request: CommitRequest) => commit(db, request),
     commitCreation: (request: CreationRequest) => commitCreation(db, request),
     findTask: (address: TaskAddress) => findTask(db, address),
-    findOutcome: (address: TaskAddress, requestId: string) => findOutcome(db, address, requestId),
+    findOutcome: async (address: TaskAddress, requestId: string) =>
+      (await findFirstAnswer(db, address, requestId))?.outcome ?? null,
   };
 }
 

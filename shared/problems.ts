@@ -21,6 +21,7 @@ export const PROBLEM_STATUS = {
   no_eligible_agent: 409,
   offer_closed: 409,
   lease_lost: 409,
+  request_id_reused: 409,
   too_large: 413,
   invalid_input: 422,
   invalid_outcome: 422,

@@ -2,8 +2,8 @@ import pg from 'pg';
 import sql, { join, raw, type Sql } from 'sql-template-tag';
 import type { Log } from '../shared/log.js';
 import type { Environment } from '../shared/settings.js';
-import { SetupError } from '../shared/setup-error.js';
-import { isRetryableConflict, translateError } from './errors.js';
+import { messageOf, SetupError } from '../shared/setup-error.js';
+import { DatabaseUnavailable, isRetryableConflict, translateError } from './errors.js';
 
 const { INT8, TIMESTAMPTZ } = pg.types.builtins;
 const parseDate = pg.types.getTypeParser(TIMESTAMPTZ) as (text: string) => Date;
@@ -91,7 +91,10 @@ export class Database extends Queries {
       // A process that froze inside a transaction must not hold its locks for ever.
       idle_in_transaction_session_timeout: 30_000,
     });
-    pool.on('error', (error) => log.warn({ reason: error.message }, 'Lost an idle connection to Postgres'));
+    pool.on('error', (error) => {
+      // `end` returns before the sockets have closed, so a Postgres that stops next can still be heard.
+      if (!pool.ending) log.warn({ reason: error.message }, 'Lost an idle connection to Postgres');
+    });
     // A connection that breaks while in use fails its query too, and that is where the failure is handled.
     pool.on('connect', (client) => client.on('error', () => undefined));
     super(pool);
@@ -104,7 +107,9 @@ export class Database extends Queries {
       try {
         return await this.#attempt(work);
       } catch (error) {
-        if (attempt === MAX_TRANSACTION_ATTEMPTS || !isRetryableConflict(error)) throw error;
+        if (!isRetryableConflict(error)) throw error;
+        if (attempt === MAX_TRANSACTION_ATTEMPTS)
+          throw new DatabaseUnavailable(`Postgres is too contended: ${messageOf(error)}`, { cause: error });
       }
     }
   }

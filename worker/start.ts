@@ -16,7 +16,7 @@ import { WORKFLOW_BUNDLE } from './bundle.js';
 import type { WorkerContext } from './context.js';
 import type { Observer } from './events/observers.js';
 import { startEventRelay } from './events/relay.js';
-import { startLoop } from './events/loop.js';
+import { startLoop } from './loop.js';
 import { registerSearchAttributes } from './search-attributes.js';
 import { startSignalRelay } from './signals/relay.js';
 import { startCallbackRelay } from './taskrouter/relay.js';

@@ -7,6 +7,7 @@ import type { Command } from '../../shared/tasks/commands.js';
 import { decideCreation } from '../../shared/tasks/decide.js';
 import type { Creation } from '../../shared/tasks/fields.js';
 import { type Outcome, refused } from '../../shared/tasks/outcome.js';
+import { creationRequest } from '../../shared/tasks/repeats.js';
 import type { Task } from '../../shared/tasks/task.js';
 import type { Database } from '../../store/database.js';
 import { settleCreation } from '../../store/tasks/create.js';
@@ -59,7 +60,7 @@ export class TaskGateway {
     const { request_id } = creation;
     const deadline = Date.now() + timeoutMs;
 
-    return outcomes.during(address, request_id, async (awaitOutcome) => {
+    return outcomes.during(address, creationRequest(request_id), async (awaitOutcome) => {
       const decision = decideCreation(address, creation, Date.now());
       while (Date.now() < deadline) {
         const settled = await settleCreation(db, { address, request_id, decision }, repeatable);
@@ -81,7 +82,7 @@ export class TaskGateway {
     const { request_id } = given;
     const deadline = Date.now() + timeoutMs;
 
-    return outcomes.during(address, request_id, async (awaitOutcome) => {
+    return outcomes.during(address, given, async (awaitOutcome) => {
       const settled = await settle(db, address, given, repeatable);
       if (settled.outcome) return settled.outcome;
 

@@ -1,5 +1,6 @@
 import type { TaskAddress } from '../../shared/tasks/address.js';
 import type { Outcome } from '../../shared/tasks/outcome.js';
+import type { Request } from '../../shared/tasks/repeats.js';
 import type { Queries } from '../../store/database.js';
 import type { Notifications } from '../../store/notifications.js';
 import { findOutcome, OUTCOME_CHANNEL, outcomeNotice } from '../../store/tasks/outcomes.js';
@@ -25,26 +26,26 @@ export class OutcomeWatch {
    */
   async during<Result>(
     address: TaskAddress,
-    requestId: string,
+    request: Request,
     work: (awaitOutcome: (until: number) => Promise<Outcome | undefined>) => Promise<Result>,
   ): Promise<Result> {
-    const notice = outcomeNotice(address, requestId);
+    const notice = outcomeNotice(address, request.request_id);
     const wakeUp = new WakeUp();
     const group = this.#waiting.get(notice) ?? new Set();
     this.#waiting.set(notice, group.add(wakeUp));
     try {
-      return await work((until) => this.#awaitOutcome(address, requestId, wakeUp, until));
+      return await work((until) => this.#awaitOutcome(address, request, wakeUp, until));
     } finally {
       group.delete(wakeUp);
       if (group.size === 0) this.#waiting.delete(notice);
     }
   }
 
-  async #awaitOutcome(address: TaskAddress, requestId: string, wakeUp: WakeUp, until: number) {
+  async #awaitOutcome(address: TaskAddress, request: Request, wakeUp: WakeUp, until: number) {
     let readFailed = false;
     do {
       await wakeUp.wait(Math.min(until - Date.now(), readFailed ? 250 : Infinity));
-      const outcome = await findOutcome(this.db, address, requestId).catch(() => undefined);
+      const outcome = await findOutcome(this.db, address, request).catch(() => undefined);
       if (outcome) return outcome;
       readFailed = outcome === undefined;
     } while (Date.now() < until);

@@ -8,8 +8,8 @@ import type { Outcome } from '../../shared/tasks/outcome.js';
 import type { Task } from '../../shared/tasks/task.js';
 
 /** A repeated creation must meet the first one, so an id that the caller leaves out follows from the request. */
-export function taskIdOf({ id, idempotency_key }: Creation, requestId: string): string {
-  const seed = idempotency_key ? `key ${idempotency_key}` : `request ${requestId}`;
+export function taskIdOf({ id, idempotency_key, actor }: Creation, requestId: string): string {
+  const seed = idempotency_key ? `key ${idempotency_key}` : `request ${requestId} by ${actor}`;
   return id ?? `task-${createHash('sha256').update(seed).digest('hex').slice(0, 20)}`;
 }
 

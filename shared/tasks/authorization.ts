@@ -22,7 +22,7 @@ export function authorize(draft: Draft, { actor, actor_role }: Command<'authoriz
       `${actor} asked for this authorization, so someone else must grant it.`,
     );
   }
-  if (!isManager && actor === task.assigned_to) {
+  if (actor === task.assigned_to) {
     throw new Refusal(
       'self_approval',
       `Task ${task.id} is assigned to ${actor}, so someone else must authorize it.`,

@@ -28,6 +28,8 @@ const CONTROLS: EditableField[] = [
   'budget_limit',
   'max_retries',
   'max_turns',
+  'resource_claims',
+  'middleware_override',
 ];
 
 /** Changing these does not change what a reviewer approved. */
@@ -66,7 +68,10 @@ function patched(task: Task, { changes, replace }: Command<'edit'>, now: number)
 }
 
 function assertMayEdit(task: Task, { actor, actor_role }: Sender, changed: EditableField[]): void {
-  const controls = changed.filter((field) => CONTROLS.includes(field)).join(', ');
+  // What is authorized must be what was asked for.
+  const isControl = (field: EditableField) =>
+    task.status === 'auth_required' ? !BESIDE_THE_REVIEW.includes(field) : CONTROLS.includes(field);
+  const controls = changed.filter(isControl).join(', ');
   if (!controls) return;
   if (!hasRole(actor_role, 'manager')) throw new Refusal('forbidden', `Only a manager may edit ${controls}.`);
   if (didTheWork(task, actor)) {

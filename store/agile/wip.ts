@@ -15,14 +15,25 @@ async function countOthers(db: Queries, { workspace, id }: Task, column: Column)
   return row?.count ?? 0;
 }
 
+/** Locks the column that a move enters, if it has a strict limit. Held until the commit, so the next task counts this one. */
+export async function lockLimitedColumn(
+  tx: Transaction,
+  workspace: string,
+  from: Task['status'] | null,
+  to: Task['status'],
+) {
+  const column = columnEntered(from, to);
+  const limits = column && (await findLimits(tx, workspace));
+  if (!column || !limits?.enforce_wip || limitOf(limits, column) === null) return undefined;
+  await tx.lock(`wip ${workspace} ${column}`);
+  return { column, limits };
+}
+
 /** Refuses a task that would take a column past a strict limit. `before` is null for a new task. */
 export async function guardWip(tx: Transaction, before: Task | null, { task }: Change): Promise<void> {
-  const column = columnEntered(before?.status ?? null, task.status);
-  const limits = column && (await findLimits(tx, task.workspace));
-  if (!column || !limits?.enforce_wip || limitOf(limits, column) === null) return;
-  // Held until the commit, so the next task to come counts this one.
-  await tx.lock(`wip ${task.workspace} ${column}`);
-  const check = checkWip(limits, column, await countOthers(tx, task, column));
+  const limited = await lockLimitedColumn(tx, task.workspace, before?.status ?? null, task.status);
+  if (!limited) return;
+  const check = checkWip(limited.limits, limited.column, await countOthers(tx, task, limited.column));
   if (!check.allowed) throw columnFull(task.id, check);
 }
 

@@ -95,6 +95,8 @@ create table outcomes (
   workspace text not null,
   task_id text not null,
   request_id text not null,
+  -- The command and its actor, to tell a repeat from another request with the same id.
+  signature text not null,
   outcome json not null,
   at timestamptz not null default now(),
   primary key (workspace, task_id, request_id)

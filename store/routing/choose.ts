@@ -10,6 +10,7 @@ import { decide } from '../../shared/tasks/decide.js';
 import type { Change } from '../../shared/tasks/draft.js';
 import type { Task } from '../../shared/tasks/task.js';
 import { BATON_ACTOR } from '../../shared/tasks/timers.js';
+import { lockLimitedColumn } from '../agile/wip.js';
 import type { Transaction } from '../database.js';
 import { strategyInputs } from './candidates.js';
 import { allThings } from './catalogue.js';
@@ -26,6 +27,9 @@ export async function assignByStrategy(
   now: number,
 ): Promise<Change> {
   const { workspace } = task;
+  // Every commit takes its locks in this order: the column, registration, routing.
+  await lockLimitedColumn(tx, workspace, task.status, 'assigned');
+  await tx.rows(sql`select any_agent_registered(${workspace}, '{}')`);
   const desk = await Desk.open(tx, workspace, BATON_ACTOR);
   const settings = desk.setup.settings.assignment;
   const strategy = !command.strategy || command.strategy === 'default' ? settings.strategy : command.strategy;

@@ -65,7 +65,7 @@ async function writeRefusal(tx: Transaction, request: CommitRequest, task: Task 
   const { address, input, now, signalled } = request;
   if (input.request_id === undefined) return;
   await tx.write(
-    recordOutcome(address, input.request_id, refusal),
+    recordOutcome(address, input, refusal),
     task !== null &&
       signalled &&
       appendEvents(address.workspace, labelled(task, [refusalEvent(task, input, refusal, now)])),
@@ -82,7 +82,7 @@ async function commitChange(
   if (input.name === 'move' && decided.events.length === 0) {
     // The card is in that column already, so there is no new version.
     const outcome = { ok: true, task: before } as const;
-    await tx.write(recordOutcome(address, input.request_id, outcome));
+    await tx.write(recordOutcome(address, input, outcome));
     return { kind: 'answered', outcome };
   }
   const prepared = await prepare(tx, request, before, decided).catch(problemOf);
@@ -92,9 +92,8 @@ async function commitChange(
     return { kind: 'answered', outcome: refusal };
   }
 
-  const { request_id } = input;
   const answerWith = (task: Task) =>
-    request_id === undefined ? undefined : recordOutcome(address, request_id, { ok: true, task });
+    input.request_id === undefined ? undefined : recordOutcome(address, input, { ok: true, task });
   const stored = await storeChange(tx, prepared.desk, prepared.move, answerWith);
   const { subtask } = decided;
   if (subtask) {
@@ -107,9 +106,9 @@ async function commitChange(
 
 async function commitIn(tx: Transaction, request: CommitRequest): Promise<CommitResult> {
   const { address, base_version, input, decision } = request;
-  const { task, outcome } = await readStored(tx, address, input.request_id, { lock: true });
+  const { task, first } = await readStored(tx, address, input.request_id, { lock: true });
   const isStale = (task?.version ?? null) !== base_version;
-  if (outcome) return { kind: 'answered', outcome, ...(isStale && { adopt: { task } }) };
+  if (first) return { kind: 'answered', outcome: first.outcome, ...(isStale && { adopt: { task } }) };
   if (isStale) return { kind: 'stale', task };
 
   if (decision.ok && task) return commitChange(tx, request, task, decision);

@@ -5,6 +5,7 @@ import { problemOf, Refusal } from '../../shared/problems.js';
 import type { TaskAddress } from '../../shared/tasks/address.js';
 import type { Decision } from '../../shared/tasks/decide.js';
 import { type Outcome, refused } from '../../shared/tasks/outcome.js';
+import { creationRequest } from '../../shared/tasks/repeats.js';
 import type { Task } from '../../shared/tasks/task.js';
 import { workspaceNotFound } from '../access/workspaces.js';
 import { guardWip } from '../agile/wip.js';
@@ -81,11 +82,11 @@ export async function settleCreation(
   const { address, request_id, decision } = request;
   const answer = await answerWithoutCreating(db, decision);
   // Read second: if the task turned out to exist, the request that made it has its outcome by now.
-  const first = await findOutcome(db, address, request_id);
+  const first = await findOutcome(db, address, creationRequest(request_id));
   if (first || !answer || !remember) return first ?? answer;
   return db.transaction(async (tx) => {
-    const winner = await findOutcome(tx, address, request_id);
-    if (!winner) await tx.write(recordOutcome(address, request_id, answer));
+    const winner = await findOutcome(tx, address, creationRequest(request_id));
+    if (!winner) await tx.write(recordOutcome(address, creationRequest(request_id), answer));
     return winner ?? answer;
   });
 }
@@ -108,15 +109,15 @@ export function commitCreation(
 ): Promise<CreationResult> {
   return db.transaction(async (tx) => {
     const answer = (await answerWithoutCreating(tx, decision)) ?? (await refusalByWip(tx, decision));
-    const { task: stored, outcome: first } = await readStored(tx, address, request_id);
-    if (first) return { outcome: first, stored };
+    const { task: stored, first } = await readStored(tx, address, request_id);
+    if (first) return { outcome: first.outcome, stored };
 
     if (answer || !decision.ok) {
-      await tx.write(recordOutcome(address, request_id, answer ?? decision));
+      await tx.write(recordOutcome(address, creationRequest(request_id), answer ?? decision));
       return { outcome: answer ?? decision, stored };
     }
     const answerWith = ([task = decision.task]: Task[]) =>
-      recordOutcome(address, request_id, { ok: true, task });
+      recordOutcome(address, creationRequest(request_id), { ok: true, task });
     const [task] = await storeCreations(tx, address.workspace, [decision], answerWith);
     return task && !sameJson(task, decision.task) ? { outcome: { ok: true, task } } : null;
   });

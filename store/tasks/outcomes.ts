@@ -1,25 +1,31 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { TaskAddress } from '../../shared/tasks/address.js';
 import type { Outcome } from '../../shared/tasks/outcome.js';
+import { answerToRepeat, type FirstAnswer, type Request, signatureOf } from '../../shared/tasks/repeats.js';
 import { json, type Queries } from '../database.js';
 
 export const OUTCOME_CHANNEL = 'outcomes';
 
 /** The first writer wins: a second one breaks the primary key, and its transaction runs again. */
-export function recordOutcome({ workspace, id }: TaskAddress, requestId: string, outcome: Outcome): Sql {
+export function recordOutcome({ workspace, id }: TaskAddress, request: Request, outcome: Outcome): Sql {
   return sql`
-    insert into outcomes (workspace, task_id, request_id, outcome)
-    values (${workspace}, ${id}, ${requestId}, ${json(outcome)})`;
+    insert into outcomes (workspace, task_id, request_id, signature, outcome)
+    values (${workspace}, ${id}, ${request.request_id}, ${signatureOf(request)}, ${json(outcome)})`;
+}
+
+export function findFirstAnswer(db: Queries, { workspace, id }: TaskAddress, requestId: string) {
+  return db.row<FirstAnswer>(sql`
+    select signature, outcome from outcomes
+    where workspace = ${workspace} and task_id = ${id} and request_id = ${requestId}`);
 }
 
 export async function findOutcome(
   db: Queries,
-  { workspace, id }: TaskAddress,
-  requestId: string,
+  address: TaskAddress,
+  request: Request,
 ): Promise<Outcome | null> {
-  const row = await db.row<{ outcome: Outcome }>(sql`
-    select outcome from outcomes where workspace = ${workspace} and task_id = ${id} and request_id = ${requestId}`);
-  return row?.outcome ?? null;
+  const first = await findFirstAnswer(db, address, request.request_id);
+  return first ? answerToRepeat(request, first) : null;
 }
 
 /** The payload of the notification that the database sends when an outcome is recorded. */

@@ -1,6 +1,7 @@
 import sql, { empty } from 'sql-template-tag';
 import type { TaskAddress } from '../../shared/tasks/address.js';
-import { type Outcome, taskNotFound } from '../../shared/tasks/outcome.js';
+import { taskNotFound } from '../../shared/tasks/outcome.js';
+import type { FirstAnswer } from '../../shared/tasks/repeats.js';
 import type { Task } from '../../shared/tasks/task.js';
 import type { Queries } from '../database.js';
 
@@ -20,7 +21,7 @@ export async function readTask(db: Queries, address: TaskAddress): Promise<Task>
 export interface Stored {
   task: Task | null;
   /** The answer that the request already got, if it did. */
-  outcome: Outcome | null;
+  first: FirstAnswer | null;
 }
 
 /** A task and the answer to one request, as of one moment. */
@@ -33,6 +34,7 @@ export async function readStored(
   const stored = await db.row<Stored>(sql`
     select
       (select task from tasks where workspace = ${workspace} and id = ${id} ${lock ? sql`for no key update` : empty}),
-      (select outcome from outcomes where workspace = ${workspace} and task_id = ${id} and request_id = ${requestId})`);
-  return stored ?? { task: null, outcome: null };
+      (select json_build_object('signature', signature, 'outcome', outcome) from outcomes
+        where workspace = ${workspace} and task_id = ${id} and request_id = ${requestId}) as first`);
+  return stored ?? { task: null, first: null };
 }

@@ -4,6 +4,7 @@ import { decideAt } from '../../shared/tasks/decide.js';
 import type { Signalled } from '../../shared/tasks/inputs.js';
 import { isOpen } from '../../shared/tasks/lifecycle.js';
 import type { Outcome } from '../../shared/tasks/outcome.js';
+import { answerToRepeat } from '../../shared/tasks/repeats.js';
 import type { Task } from '../../shared/tasks/task.js';
 import type { Database } from '../database.js';
 import { commit } from './commit.js';
@@ -25,8 +26,8 @@ export async function settle(
   remember = true,
 ): Promise<Settlement> {
   for (;;) {
-    const { task, outcome } = await readStored(db, address, input.request_id);
-    if (outcome) return { outcome };
+    const { task, first } = await readStored(db, address, input.request_id);
+    if (first) return { outcome: answerToRepeat(input, first) };
 
     const now = Date.now();
     const decision = decideAt(address, task, input, now);

@@ -4,7 +4,7 @@ import type { LogFilter } from '../../shared/events/log.js';
 import { msUntilCursorIsFree, registerCursor, saveCursor, takeCursor } from '../../store/events/cursors.js';
 import { LOG_CHANNEL, readLog } from '../../store/events/log.js';
 import type { Stoppable } from '../context.js';
-import { type RelayContext, startLoop } from './loop.js';
+import { type RelayContext, startLoop } from '../loop.js';
 
 const LEASE_MS = 6000;
 

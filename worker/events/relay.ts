@@ -4,7 +4,7 @@ import { OUTBOX_CHANNEL, publishEvents } from '../../store/events/log.js';
 import type { Stoppable } from '../context.js';
 import { followLog } from './follow.js';
 import { kafkaSettings } from './kafka-settings.js';
-import { type RelayContext, startLoop } from './loop.js';
+import { type RelayContext, startLoop } from '../loop.js';
 import { type Observer, observerFollower } from './observers.js';
 import { startWebhookRelay } from './webhooks.js';
 

@@ -23,7 +23,7 @@ import {
 import { DELIVERY_CHANNEL } from '../../store/events/webhooks.js';
 import type { Stoppable } from '../context.js';
 import { HttpSender } from './http-sender.js';
-import { type RelayContext, startLoop } from './loop.js';
+import { type RelayContext, startLoop } from '../loop.js';
 
 const TIMEOUT_MS = 15_000;
 const LEASE_MS = TIMEOUT_MS + 5000;

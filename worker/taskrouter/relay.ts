@@ -17,7 +17,7 @@ import { findEventFacts } from '../../store/taskrouter/events.js';
 import { findWorkspace } from '../../store/taskrouter/workspaces.js';
 import type { Stoppable, WorkerContext } from '../context.js';
 import { HttpSender } from '../events/http-sender.js';
-import { startLoop } from '../events/loop.js';
+import { startLoop } from '../loop.js';
 import { askForInstruction, type Line, sendEvents, TIMEOUT_MS } from './callbacks.js';
 
 const LEASE_MS = 4 * TIMEOUT_MS.event;

@@ -109,9 +109,26 @@ describe('authorization', () => {
     });
   });
 
-  test('is not granted by a member who holds the task, or who is not among its reviewers', () => {
-    expect(codeOf(asked('mia'), 'ana', 'authorize', member)).toBe('self_approval');
+  test('is for the work as it was when it was asked for', () => {
+    const edit = (actor, changes, role) => codeOf(asked('ana'), actor, 'edit', { changes, actor_role: role });
+    expect(edit('ana', { attributes: { amount: 5_000_000 } }, 'manager')).toBe('forbidden');
+    expect(edit('dev', { description: 'More' }, 'member')).toBe('forbidden');
+    expect(after(asked('ana'), ['ana', 'edit', { changes: { priority: 'high' }, ...member }]).priority).toBe(
+      'high',
+    );
+  });
+
+  test('is not granted by whoever holds the task, or by a member who is not among its reviewers', () => {
+    expect(codeOf(asked('mia'), 'ana', 'authorize', { actor_role: 'manager' })).toBe('self_approval');
     expect(codeOf(asked('ana', { reviewers: ['ben'] }), 'dev', 'authorize', member)).toBe('not_reviewer');
     expect(codeOf(asked('ana', { reviewers: ['ben'] }), 'dev', 'deny', member)).toBe('not_reviewer');
   });
 });
+
+test.each([{ resource_claims: [] }, { middleware_override: [] }])(
+  'the assignee cannot drop a safeguard with %j',
+  (changes) => {
+    const task = newTask({ assigned_to: 'ana', resource_claims: ['ledger'] });
+    expect(codeOf(task, 'ana', 'edit', { changes, actor_role: 'member' })).toBe('forbidden');
+  },
+);

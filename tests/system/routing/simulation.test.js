@@ -115,7 +115,13 @@ test('agents come, go, accept, reject and ignore at random: nobody is overbooked
     expression: `team == "${queue}"`,
     targets: [{ queue, expression: 'worker.rank >= task.rank' }],
   }));
-  await admin.routes.create({ id: 'teams', configuration: { filters }, offer_timeout_seconds: 1.5 });
+  await admin.routes.create({ id: 'teams', configuration: { filters }, offer_timeout_seconds: 3600 });
+
+  // Chance may not bring two agents to one task, so they open with that.
+  await admin.tasks.create({ title: 'Contested', route: 'teams', attributes: { team: 'red', rank: 0 } });
+  await until(async () => (await admin.offers.list({ status: ['pending'] })).data.length === 2);
+  await act({ action: 'accept', agent: AGENTS[0].id, n: 0 });
+  await admin.routes.update('teams', { offer_timeout_seconds: 1.5 });
 
   const scripts = fc.sample(fc.array(step, { minLength: 60, maxLength: 60 }), { seed: SEED, numRuns: 6 });
   await Promise.all(
@@ -136,7 +142,7 @@ test('agents come, go, accept, reject and ignore at random: nobody is overbooked
   await until(async () => {
     const [{ busy }] = await sql(`
       select exists (select from signal_outbox) or exists (select from offers where paused_until > now() - interval '2 seconds')
-        or exists (select from tickets where route_version = 1) as busy`);
+        or exists (select from tickets where route_version < 3) as busy`);
     return !busy;
   });
 

@@ -535,7 +535,7 @@ test.each([
     /is not an http or https URL/,
   ],
 ])(
-  "POST %s with %.40s gets Twilio's error shape, and a message that helps",
+  "POST %s (case %#) gets Twilio's error shape, and a message that helps",
   async (collection, body, message) => {
     const { BATON_URL, BATON_TWILIO_ACCOUNT_SID, BATON_TWILIO_AUTH_TOKEN } = sharedEnv();
     const { sid } = await twilioClient().workspaces.create({ friendlyName: 'Errors', template: 'FIFO' });

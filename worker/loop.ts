@@ -1,8 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { type BackOff, pauseAfter } from '../../shared/events/back-off.js';
-import { messageOf } from '../../shared/setup-error.js';
-import { WakeUp } from '../../store/wake-up.js';
-import type { Stoppable, WorkerContext } from '../context.js';
+import { type BackOff, pauseAfter } from '../shared/events/back-off.js';
+import { messageOf } from '../shared/setup-error.js';
+import { WakeUp } from '../store/wake-up.js';
+import type { Stoppable, WorkerContext } from './context.js';
 
 export type RelayContext = Pick<WorkerContext, 'db' | 'notifications' | 'env' | 'log'>;
 
@@ -37,7 +37,7 @@ export function startLoop({ notifications, log }: RelayContext, job: Job): Stopp
         failures++;
         log.warn(
           { job: job.name, failures, reason: messageOf(error) },
-          'Could not relay events; trying again',
+          'A background job failed; trying again',
         );
         // News does not cut this short, or a busy system would hammer a receiver that is down.
         await delay(pauseAfter(failures, RETRY), undefined, { signal }).catch(() => undefined);
