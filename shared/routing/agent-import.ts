@@ -100,6 +100,9 @@ function readRows(text: string, delimiter: string): { line: number; cells: strin
 /** The heading is the first line with a cell "id". What stands beside that cell is the delimiter. */
 const HEADING = /(?:^|([,;\t|]))[ "]*id[ "]*(?:([,;\t|])|$)/im;
 
+/** What a spreadsheet or a Markdown page puts under a table. */
+const FOOTER = /^((grand |sub-?)?totals?:?|`{3,}|~{3,})$/i;
+
 function readCsv(text: string): ImportedAgent[] {
   const found = HEADING.exec(text);
   if (!found) throw invalidField('', 'No line has a column "id". The heading must name one.');
@@ -127,6 +130,12 @@ function readCsv(text: string): ImportedAgent[] {
           problemOf(error).detail,
         );
       }
+    }
+    if (typeof fields.id === 'string' && FOOTER.test(fields.id)) {
+      throw invalidField(
+        `line ${line}`,
+        `${quote(fields.id)} looks like the end of the table, not an agent. Remove the line, or import an agent of that id from JSON or YAML.`,
+      );
     }
     return { place: `line ${line}`, fields };
   });

@@ -53,11 +53,19 @@ test('an attribute keeps leading zeros, and may be a flag, a list or quoted text
   ]);
 });
 
+test('an attribute keeps the case of its heading, and a blank cell gives no value', () => {
+  expect(fieldsOf('ID,Skills,Cost Centre\ntotal-bot,,North')).toEqual([
+    { id: 'total-bot', attributes: { 'Cost Centre': 'North' } },
+  ]);
+});
+
 test.each([
   ['a decimal comma', 'id;rate\nana;1,5', 'line 2, rate: "1,5" could be read in more than one way'],
   ['a misspelt column', 'id,skils\nana,sql', 'The column "skils" looks like "skills"'],
   ['a column twice', 'id,role,Role\nana,a,b', 'stands twice'],
   ['a cell too many', 'id,skills\nana,sql,billing', 'line 2, column 3: "billing" stands under no heading'],
+  ['a row of totals', 'id,capacity\nana,2\nTotal,2', 'line 3: "Total" looks like the end of the table'],
+  ['a Markdown fence', '```csv\nid,name\nana,Ana\n```\n', 'line 4: "```" looks like the end of the table'],
   ['no id', 'name\nAna', 'No line has a column "id"'],
   ['an open quote', 'id,name\nana,"Ana', 'not valid CSV'],
 ])('a file with %s is refused, with the cause', (_name, text, message) => {
