@@ -25,7 +25,10 @@ function extendedChain({ delegation_chain }: Task, delegator: string, assignee?:
 
 /** Derived from the parent, so that a replay gives the same id. */
 function subtaskId(parent: Task): string {
-  const id = `${parent.id}.${parent.subtask_ids.length + 1}`;
+  let number = parent.subtask_ids.length + 1;
+  // A caller may have chosen an id of this form.
+  while (parent.subtask_ids.includes(`${parent.id}.${number}`)) number++;
+  const id = `${parent.id}.${number}`;
   if (id.length > 128)
     throw invalidField('id', "The parent's id is too long to derive one from. Give the subtask an id.");
   return id;

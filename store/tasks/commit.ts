@@ -22,6 +22,7 @@ import { guardCreation } from './create.js';
 import { recordOutcome } from './outcomes.js';
 import { readStored } from './read.js';
 import { guardReferences } from './references.js';
+import { isDelegatedAlready } from './repeated-delegation.js';
 import { guardResult } from './result-schema.js';
 import { storeChange, storeCreations } from './store-change.js';
 import { labelled } from './write.js';
@@ -79,8 +80,11 @@ async function commitChange(
   decided: Change,
 ): Promise<CommitResult> {
   const { address, input } = request;
-  if (input.name === 'move' && decided.events.length === 0) {
-    // The card is in that column already, so there is no new version.
+  if (
+    (input.name === 'move' && decided.events.length === 0) ||
+    (input.name === 'delegate' && (await isDelegatedAlready(tx, decided)))
+  ) {
+    // The card is in that column already, or the subtask exists, so there is no new version.
     const outcome = { ok: true, task: before } as const;
     await tx.write(recordOutcome(address, input, outcome));
     return { kind: 'answered', outcome };

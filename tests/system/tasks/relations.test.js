@@ -121,6 +121,21 @@ describe('delegating', () => {
     await taskWhen(workspace.admin, 'audit.1', ({ overdue }) => overdue);
   });
 
+  test('derives an id that passes over those that the caller chose', async () => {
+    await admin.create({ id: 'audit', title: 'Audit', assigned_to: 'ana' });
+    await ana.delegate('audit', { id: 'audit.2', title: 'Named' });
+    expect((await ana.delegate('audit', { title: 'Unnamed' })).subtask_ids).toEqual(['audit.2', 'audit.3']);
+  });
+
+  test('creates nothing for a repeated idempotency key, and refuses that of another parent', async () => {
+    for (const id of ['audit', 'other']) await admin.create({ id, title: id, assigned_to: 'ana' });
+    const subtask = { title: 'Count the stock', idempotency_key: 'count' };
+    const parent = await ana.delegate('audit', subtask);
+    expect(await ana.delegate('audit', subtask)).toEqual(parent);
+    expect((await refusalOf(ana.delegate('other', subtask))).code).toBe('already_exists');
+    expect((await ana.delegate('audit', { title: 'Next' })).subtask_ids).toEqual(['audit.1', 'audit.2']);
+  });
+
   test('changes nothing if the subtask cannot be stored', async () => {
     const parent = await admin.create({ id: 'audit', title: 'Audit', assigned_to: 'ana' });
     expect((await refusalOf(ana.delegate('audit', { id: 'audit', title: 'Twin' }))).code).toBe(
