@@ -8,6 +8,8 @@ import { parseInput } from '../../shared/input/parse.js';
 import { pageFields, pageOf } from '../../shared/input/query.js';
 import { withoutNulls } from '../../shared/json.js';
 import { Refusal } from '../../shared/problems.js';
+import { parseCommand } from '../../shared/tasks/commands.js';
+import { decide } from '../../shared/tasks/decide.js';
 import { TASK_CHANGED_SIGNAL } from '../../shared/tasks/watching.js';
 import {
   checkGroup,
@@ -28,13 +30,24 @@ const response = { 200: groupSchema };
 /** An assignment's turns and claims become the task's own, before any of the tasks can be let in. */
 async function editTasks({ db, tasks }: ApiContext, caller: Caller, input: NewGroup): Promise<void> {
   const stored = await checkGroup(db, caller.workspace, input);
-  await pLimit(16).map(input.assignments, async ({ task_id, max_turns, resource_claims }) => {
-    const claims = resource_claims && [
-      ...new Set([...(stored.get(task_id)?.resource_claims ?? []), ...resource_claims]),
-    ];
+  const edits = input.assignments.flatMap(({ task_id, max_turns, resource_claims }) => {
+    const task = stored.get(task_id);
+    const claims = resource_claims && [...new Set([...(task?.resource_claims ?? []), ...resource_claims])];
     const changes = withoutNulls({ max_turns, resource_claims: claims });
-    if (Object.keys(changes).length > 0) accepted(await sendAs(tasks, caller, task_id, 'edit', { changes }));
+    return task && Object.keys(changes).length > 0 ? { task, changes } : [];
   });
+  // Each edit commits by itself, so all are tried out before the first is sent.
+  for (const { task, changes } of edits) {
+    const edit = parseCommand(
+      'edit',
+      { changes, actor: caller.agent, actor_role: caller.role },
+      randomUUID(),
+    );
+    accepted(decide(task, edit, Date.now()));
+  }
+  await pLimit(16).map(edits, async ({ task, changes }) =>
+    accepted(await sendAs(tasks, caller, task.id, 'edit', { changes })),
+  );
 }
 
 async function start(context: ApiContext, caller: Caller, input: NewGroup): Promise<Group> {

@@ -1,25 +1,30 @@
 import { quote } from '../input/wording.js';
+import { MAX_LEASE_LAPSES } from '../leases/leases.js';
 import { invalidField, Refusal } from '../problems.js';
 import { isRouted } from '../routing/state.js';
 import { barredAgents } from '../routing/ticket.js';
 import type { Task } from '../tasks/task.js';
 import type { Group, NewGroup, Run } from './group.js';
 
-/** What a group reads of its tasks. One that is missing has been deleted. */
-export type Members = ReadonlyMap<
-  string,
-  Pick<
-    Task,
-    | 'status'
-    | 'status_reason'
-    | 'assigned_to'
-    | 'outcome'
-    | 'cost'
-    | 'retry_count'
-    | 'max_retries'
-    | 'dependencies'
-  >
->;
+/** What a group reads of a task. */
+export type Member = Pick<
+  Task,
+  | 'status'
+  | 'status_reason'
+  | 'assigned_to'
+  | 'outcome'
+  | 'cost'
+  | 'retry_count'
+  | 'max_retries'
+  | 'lease_lapses'
+  | 'dependencies'
+> & {
+  /** Why the group could not assign it. */
+  refusal?: string | null;
+};
+
+/** A task that is missing has been deleted. */
+export type Members = ReadonlyMap<string, Member>;
 
 /** Refuses a group that could not run as given. */
 export function assertRunnable({ assignments }: NewGroup, tasks: ReadonlyMap<string, Task>): void {
@@ -79,6 +84,10 @@ export function newRun({
 
 const isOver = ({ state }: Run) => state !== 'pending' && state !== 'in_progress';
 
+/** Nothing retries a task whose leases kept lapsing, even if it has retries left. */
+const hasFailedForGood = ({ status, retry_count, max_retries, lease_lapses }: Member) =>
+  status === 'failed' && (retry_count >= max_retries || lease_lapses >= MAX_LEASE_LAPSES);
+
 export function totalsOf(outcomes: Run[]) {
   const count = (state: Run['state']) => outcomes.filter((run) => run.state === state).length;
   const [total, completed, succeeded] = [outcomes.length, outcomes.filter(isOver).length, count('succeeded')];
@@ -107,7 +116,8 @@ export function deadlineOf({ state, started_at, timeout_seconds }: Run): number 
 
 export interface Step {
   group: Group;
-  released: Run[];
+  /** The tasks that are let in, each with the agent to give it to, unless there is none or they have it already. */
+  released: { task_id: string; assignee: string | null }[];
   /** Open tasks that the group has given up on, each with the reason. */
   cancels: { task_id: string; reason: string }[];
   /** The totals after each run that started or ended. */
@@ -144,8 +154,15 @@ export function advanceGroup(group: Group, members: Members, now: number, cancel
         error: task?.status_reason ?? `The task was ${task?.status ?? 'deleted'}`,
         ended_at: at,
       });
-    } else if (task.status === 'failed' && task.retry_count >= task.max_retries) {
+    } else if (hasFailedForGood(task)) {
       change(run, { state: 'failed', error: task.status_reason ?? 'The task failed', ended_at: at });
+      firstError ??= run;
+    } else if (task.refusal) {
+      change(run, {
+        state: 'failed',
+        error: `The task could not be assigned. ${task.refusal}`,
+        ended_at: at,
+      });
       firstError ??= run;
     } else if ((deadlineOf(run) ?? Infinity) <= now) {
       giveUp(run, 'failed', `Timed out after ${String(run.timeout_seconds)} seconds`);
@@ -170,7 +187,10 @@ export function advanceGroup(group: Group, members: Members, now: number, cancel
   for (const run of outcomes.filter((each) => each.state === 'pending' && needs(each).every(isOver))) {
     if (totalsOf(outcomes).progress.in_progress >= (group.max_concurrency ?? Infinity)) break;
     change(run, { state: 'in_progress', started_at: at });
-    step.released.push(run);
+    const { task_id, agent_id } = run;
+    const task = members.get(task_id);
+    const isTheirs = task?.status === 'assigned' && task.assigned_to === agent_id;
+    step.released.push({ task_id, assignee: isTheirs ? null : agent_id });
   }
 
   const ending = outcomes.every(isOver) && {

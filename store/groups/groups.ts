@@ -1,10 +1,11 @@
 import sql from 'sql-template-tag';
 import type { NewEvent } from '../../shared/events/event.js';
-import { type GroupAddress, groupWorkflowId } from '../../shared/groups/address.js';
+import { type GroupAddress, groupRequestId, groupWorkflowId } from '../../shared/groups/address.js';
 import {
   advanceGroup,
   assertRunnable,
   deadlineOf,
+  type Member,
   type Members,
   newRun,
   type Step,
@@ -16,7 +17,6 @@ import { quote } from '../../shared/input/wording.js';
 import type { JsonObject } from '../../shared/json.js';
 import { Refusal } from '../../shared/problems.js';
 import { taskWorkflowId } from '../../shared/tasks/address.js';
-import { ownRequestId } from '../../shared/tasks/request-ids.js';
 import type { Task } from '../../shared/tasks/task.js';
 import { BATON_ACTOR } from '../../shared/tasks/timers.js';
 import { type Database, json, type Queries, type Transaction } from '../database.js';
@@ -74,10 +74,10 @@ async function writeStep(
   const { workspace, id } = address;
   const { status, progress, all_succeeded, total_cost } = group;
   const isOver = status !== 'running';
-  const command = (task_id: string, signal: string, fields: JsonObject) => ({
+  const command = (task_id: string, signal: 'assign' | 'cancel', fields: JsonObject) => ({
     workflow_id: taskWorkflowId({ workspace, id: task_id }),
     signal,
-    payload: { actor: BATON_ACTOR, ...fields, request_id: ownRequestId('group', id, signal) },
+    payload: { actor: BATON_ACTOR, ...fields, request_id: groupRequestId(id, signal) },
   });
   const event = (type: string, data: JsonObject): NewEvent => {
     const blank = { task_id: null, version: null, from: null, to: null, note: null };
@@ -94,7 +94,10 @@ async function writeStep(
     sql`update groups set doc = ${json(group)} where workspace = ${workspace} and id = ${id}`,
     isOver
       ? sql`delete from group_gates where workspace = ${workspace} and group_id = ${id}`
-      : sql`update group_gates set is_released = true where workspace = ${workspace} and task_id = any(${released.map(({ task_id }) => task_id)})`,
+      : sql`
+        update group_gates gate set is_released = true, agent_id = released.assignee
+        from json_to_recordset(${json(released)}) as released (task_id text, assignee text)
+        where workspace = ${workspace} and gate.task_id = released.task_id`,
     isOver &&
       unwatchTasks(
         workspace,
@@ -103,8 +106,8 @@ async function writeStep(
       ),
     queueSignals([
       ...cancels.map(({ task_id, reason }) => command(task_id, 'cancel', { reason })),
-      ...released.flatMap(({ task_id, agent_id }) =>
-        agent_id ? command(task_id, 'assign', { assignee: agent_id }) : [],
+      ...released.flatMap(({ task_id, assignee }) =>
+        assignee ? command(task_id, 'assign', { assignee }) : [],
       ),
     ]),
     appendEvents(workspace, [
@@ -147,7 +150,10 @@ export function createGroup(
     };
     await tx.write(
       sql`insert into groups (workspace, id, request_id, doc) values (${workspace}, ${id}, ${request_id}, ${json(group)})`,
-      sql`insert into group_gates select ${workspace}, unnest(${ids}::text[]), ${id}, ${max_concurrency}::integer`,
+      sql`
+        insert into group_gates (workspace, task_id, group_id, max_concurrency, agent_id)
+        select ${workspace}, task_id, ${id}, ${max_concurrency}::integer, agent_id
+        from json_to_recordset(${json(outcomes)}) as run (task_id text, agent_id text)`,
       watchTasks(workspace, ids, groupWorkflowId(address)),
       queueSignals([{ workflow_id: groupWorkflowId(address), signal: null }]),
     );
@@ -157,9 +163,12 @@ export function createGroup(
 
 async function readMembers(tx: Transaction, workspace: string, { outcomes }: Group): Promise<Members> {
   const open = outcomes.flatMap(({ task_id, ended_at }) => (ended_at ? [] : task_id));
-  const rows = await tx.rows<Task>(sql`
-    select id, status, assigned_to, known.* from tasks, json_to_record(task) as known (
-      status_reason text, outcome text, cost float8, retry_count integer, max_retries integer, dependencies json)
+  const rows = await tx.rows<Member & { id: string }>(sql`
+    select id, status, assigned_to, known.*,
+      (select refusal from group_gates gate where gate.workspace = tasks.workspace and gate.task_id = tasks.id)
+    from tasks, json_to_record(task) as known (
+      status_reason text, outcome text, cost float8, retry_count integer, max_retries integer,
+      lease_lapses integer, dependencies json)
     where workspace = ${workspace} and id = any(${open})`);
   return new Map(rows.map((task) => [task.id, task]));
 }

@@ -54,6 +54,10 @@ create table group_gates (
   group_id text not null,
   max_concurrency integer,
   is_released boolean not null default false,
+  -- Whom the task is kept for, until the group's assign has been answered.
+  agent_id text,
+  -- Why that assign was refused.
+  refusal text,
   primary key (workspace, task_id)
 );
 

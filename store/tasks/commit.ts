@@ -11,7 +11,7 @@ import { guardWip } from '../agile/wip.js';
 import type { Database, Transaction } from '../database.js';
 import { isBadValue } from '../errors.js';
 import { appendEvents } from '../events/append.js';
-import { guardGroup } from '../groups/gate.js';
+import { answerGroup, guardGroup } from '../groups/gate.js';
 import { guardResources } from '../leases/resource-locks.js';
 import { assignByStrategy } from '../routing/choose.js';
 import { deskFor } from '../routing/follow-task.js';
@@ -65,6 +65,7 @@ async function prepare(tx: Transaction, { input, now }: CommitRequest, before: T
 async function writeRefusal(tx: Transaction, request: CommitRequest, task: Task | null, refusal: Refused) {
   const { address, input, now, signalled } = request;
   if (input.request_id === undefined) return;
+  await answerGroup(tx, address, input, refusal.error);
   await tx.write(
     recordOutcome(address, input, refusal),
     task !== null &&
@@ -99,6 +100,7 @@ async function commitChange(
   const answerWith = (task: Task) =>
     input.request_id === undefined ? undefined : recordOutcome(address, input, { ok: true, task });
   const stored = await storeChange(tx, prepared.desk, prepared.move, answerWith);
+  await answerGroup(tx, address, input);
   const { subtask } = decided;
   if (subtask) {
     const startWorkflow = () => queueSignals([{ workflow_id: taskWorkflowId(subtask.task), signal: null }]);

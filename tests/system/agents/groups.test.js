@@ -105,6 +105,66 @@ test('a task waits for one that it depends on without taking its place, and is g
   expect(statesOf(await ended())).toEqual(['second cancelled', 'first failed']);
 });
 
+test('a run fails with the refusal if its task cannot be assigned, and the task is free again', async () => {
+  await tasks.create({ id: 'filler', title: 'Fills the column', assigned_to: 'ana' });
+  await workspace.admin.config.patch({
+    workflow: { kanban: { enforce_wip: true, wip_limits: [{ column: 'ready', limit: 1 }] } },
+  });
+  await groupOf({ a: {}, b: { agent_id: null } });
+  const { outcomes } = await until(async () =>
+    ((group) => group.progress.failed && group)(await groups.get('g')),
+  );
+  expect(outcomes[0]).toMatchObject({
+    state: 'failed',
+    error: expect.stringMatching(/could not be assigned.*ready/),
+  });
+  await tasks.cancel('filler');
+  expect((await workspace.as('eve').tasks.claim('a')).assigned_to).toBe('eve');
+});
+
+test('a task whose leases keep lapsing fails its run, though it has retries left', async () => {
+  await groupOf(
+    { poison: { task: { max_retries: 3 } }, waiting: {} },
+    { max_concurrency: 1, fail_fast: true },
+  );
+  await act('poison', 'start', { lease_seconds: 1 });
+  // Once its agent has had it, anyone may take it.
+  for (let run = 0; run < 2; run++)
+    await workspace.as('bot').tasks.next({ lease_seconds: 1, wait_seconds: 30 });
+  const group = await ended();
+  expect([statesOf(group), group.outcomes[0].error]).toEqual([
+    ['poison failed', 'waiting cancelled'],
+    'Its lease lapsed 3 times',
+  ]);
+});
+
+test('nobody else can take a task that is kept for an agent, even at the moment of its turn', async () => {
+  await groupOf({ a: {}, b: {}, c: {}, free: { agent_id: null } }, { max_concurrency: 1 });
+  const eve = workspace.as('eve').tasks;
+  expect((await refusalOf(eve.claim('b'))).message).toBe('Group g keeps task b for b-agent.');
+  const pulled = eve.next({ wait_seconds: 30 });
+  for (const id of ['a', 'b', 'c']) await act(id, 'review');
+  expect((await pulled).id).toBe('free');
+});
+
+test('a task that its agent already has can be started at once', async () => {
+  await groupOf({ a: { task: { assigned_to: 'a-agent' } } });
+  expect(await workspace.as('a-agent').tasks.start('a')).toMatchObject({ status: 'in_progress', version: 2 });
+});
+
+test('a group with one edit that is forbidden edits no task', async () => {
+  await tasks.create({ id: 'a', title: 'A' });
+  await tasks.create({ id: 'own', title: 'Her own', assigned_to: 'mia' });
+  const mia = await workspace.withKey('mia', 'manager');
+  const assignments = [
+    { task_id: 'a', resource_claims: ['a.txt'] },
+    { task_id: 'own', max_turns: 3 },
+  ];
+  expect((await refusalOf(mia.groups.create({ assignments }))).code).toBe('forbidden');
+  // A comment queues behind any edit that was sent.
+  expect(await tasks.comment('a', { note: 'Untouched?' })).toMatchObject({ version: 2, resource_claims: [] });
+});
+
 test('runners with room for more still run only as many as the group allows', async () => {
   const ids = ['a', 'b', 'c', 'd', 'e'];
   await groupOf(Object.fromEntries(ids.map((id) => [id, { agent_id: null }])), { max_concurrency: 2 });
