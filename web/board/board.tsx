@@ -15,8 +15,9 @@ import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import type { Board as BoardData, BoardMove, Card } from '../../shared/agile/board.js';
 import { columnOf, COLUMNS } from '../../shared/agile/columns.js';
+import type { Task } from '../../shared/tasks/task.js';
 import { useApi, useSession } from '../shell/session.js';
-import { Dialog, Form, Select } from '../ui/form.js';
+import { CommandDialog } from '../task/command-dialog.js';
 import { Header } from '../ui/layout.js';
 import { Avatar, PriorityMark } from '../ui/marks.js';
 import { Loaded } from '../ui/states.js';
@@ -98,7 +99,7 @@ export default function Board() {
   const board = useApi(['board'], ({ board }) => board.get());
   const { act } = useAction();
   const [held, setHeld] = useState<Card>();
-  const [handIn, setHandIn] = useState<{ move: BoardMove; outcomes: string[] }>();
+  const [handIn, setHandIn] = useState<Task>();
   const sensors = useSensors(
     useSensor(MouseSensor, { activationConstraint: { distance: 4 } }),
     useSensor(TouchSensor, { activationConstraint: { delay: 200, tolerance: 8 } }),
@@ -115,9 +116,12 @@ export default function Board() {
     if (!held || !to || to === columnOf(held.status)) return;
     const assignee = to === 'ready' || held.status === 'created' ? (held.assigned_to ?? agent) : undefined;
     const move = { task_id: held.id, to, assignee, expected_version: held.version };
-    const handsIn = to === 'review' || (to === 'done' && held.status === 'created');
-    if (handsIn && held.possible_outcomes) setHandIn({ move, outcomes: held.possible_outcomes });
-    else act(() => send(move));
+    act(async () => {
+      const task =
+        to === 'review' && held.status === 'in_progress' ? await client.tasks.get(held.id) : undefined;
+      if (task?.possible_outcomes ?? task?.result_schema) setHandIn(task);
+      else await send(move);
+    });
   }
 
   return (
@@ -155,17 +159,7 @@ export default function Board() {
           </DndContext>
         )}
       </Loaded>
-      {handIn && (
-        <Dialog title="Hand in" onClose={() => setHandIn(undefined)}>
-          <Form
-            action="Hand in"
-            onSubmit={(text) => send({ ...handIn.move, outcome: text('outcome') })}
-            onDone={() => setHandIn(undefined)}
-          >
-            <Select label="Outcome" name="outcome" options={handIn.outcomes} />
-          </Form>
-        </Dialog>
-      )}
+      {handIn && <CommandDialog task={handIn} name="review" onClose={() => setHandIn(undefined)} />}
     </>
   );
 }

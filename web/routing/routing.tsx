@@ -72,9 +72,10 @@ export default function Routing() {
                 columns={{
                   Queue: ({ name }) => <b>{name}</b>,
                   Waiting: ({ waiting }) => waiting,
-                  'Oldest arrived': ({ waiting_since }) => waiting_since && <Time at={waiting_since} />,
+                  'Longest wait began': ({ waiting_since }) => waiting_since && <Time at={waiting_since} />,
                   Available: (queue) => `${queue.available_members} of ${queue.members}`,
-                  Members: ({ expression }) => <code>{expression}</code>,
+                  Members: ({ expression }) =>
+                    expression === '1==1' ? 'Everyone' : <code>{expression}</code>,
                 }}
               />
             </Section>

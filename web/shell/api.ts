@@ -10,7 +10,14 @@ function fetchAsConsole(input: RequestInfo | URL, init?: RequestInit): Promise<R
   return fetch(input, { ...init, headers });
 }
 
-export const connection: ClientOptions = { url: location.origin, fetch: fetchAsConsole, retries: 2 };
+export const connection: ClientOptions = {
+  url: location.origin,
+  fetch: fetchAsConsole,
+  retries: 2,
+  get workspace() {
+    return sessionStorage.getItem('workspace') ?? undefined;
+  },
+};
 
 // The client does its own retrying, and a request made offline should fail rather than wait unseen.
 export const queries = new QueryClient({

@@ -10,6 +10,8 @@ import { SessionContext } from './session.js';
 const link = new URLSearchParams(location.hash.slice(1)).get('link');
 if (link) history.replaceState(null, '', location.pathname);
 const linkFailure = link ? signIn({ link }).catch((error: unknown) => error) : Promise.resolve();
+// Pasting a link into an open console changes only the fragment.
+addEventListener('hashchange', () => location.reload());
 
 function SignIn({ onDone }: { onDone: () => unknown }) {
   const { data: failure } = useQuery({

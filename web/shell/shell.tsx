@@ -10,6 +10,7 @@ import { Toasts, useAction } from '../ui/toasts.js';
 import { signOut } from './api.js';
 import { useLiveUpdates } from './live.js';
 import { useSession } from './session.js';
+import { WorkspaceSwitch } from './workspace-switch.js';
 
 const Board = lazy(() => import('../board/board.js'));
 const Sprints = lazy(() => import('../sprints/sprints.js'));
@@ -34,7 +35,7 @@ const PLACES = [
 ];
 
 export function Shell() {
-  const { agent, signedInAs, role, workspace, actAs } = useSession();
+  const { agent, signedInAs, role, actAs } = useSession();
   const [path] = useLocation();
   const connected = useLiveUpdates();
   const { act } = useAction();
@@ -44,7 +45,7 @@ export function Shell() {
         <div className="brand">
           <img src={logo} alt="" width={20} height={20} />
           <b>Baton</b>
-          <span className="muted clip">{workspace}</span>
+          <WorkspaceSwitch />
         </div>
         {PLACES.filter(({ href }) => href !== '/settings' || role === 'admin').map(
           ({ href, name, holds, icon }) => (

@@ -14,7 +14,8 @@ const DEEDS: Record<string, string> = {
   'task.updated': 'edited the task',
 };
 
-function deedOf({ type, to }: BatonEvent): string {
+function deedOf({ type, from, to }: BatonEvent): string {
+  if (from === 'in_review' && (to === 'assigned' || to === 'in_progress')) return 'sent it back';
   if (type === 'task.state_changed') return `moved it to ${words(to ?? '')}`;
   return DEEDS[type] ?? `· ${words(type.replace(/^task\./, '').replace('.', ' '))}`;
 }

@@ -27,6 +27,13 @@ function Picture({ execution }: { execution: ExecutionData }) {
   const graph = useApi(['graph', execution.id], (client) => graphOf(client, execution));
   function remarkOn(id: string) {
     const node = execution.node_executions.find(({ node_id }) => node_id === id);
+    // The walk reaches the end as soon as every task exists, which is before they are done.
+    if (node?.node_type === 'end')
+      return {
+        status: execution.completed_at ? execution.status : 'pending',
+        text: words(execution.completed_at ? execution.status : 'pending'),
+      };
+    if (node?.branch != null) return { status: node.status, text: node.branch ? 'Yes' : 'No' };
     return (
       node && {
         status: node.status,

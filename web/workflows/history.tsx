@@ -1,5 +1,6 @@
 import { useState } from 'react';
 import type { Definition } from '../../shared/definitions/definition.js';
+import { plural } from '../../shared/input/wording.js';
 import { useApi, useSession } from '../shell/session.js';
 import { Form } from '../ui/form.js';
 import { Table } from '../ui/layout.js';
@@ -12,16 +13,22 @@ function Changes({ id, from, to }: { id: string; from: number; to: number }) {
   return (
     <Loaded query={diff}>
       {({ node_changes, edge_changes, metadata_changes }) => {
+        const moved = node_changes.filter(({ change_type }) => change_type === 'moved');
         const rows = [
           ...metadata_changes.map((change) => ({ ...change, what: words(change.field) })),
-          ...node_changes.map((change) => ({
-            ...change,
-            what: `${words(change.change_type)}: ${change.node_id}`,
-          })),
+          ...node_changes
+            .filter((change) => !moved.includes(change))
+            .map((change) => ({
+              ...change,
+              what: `${words(change.change_type)}: ${change.node_id}`,
+            })),
           ...edge_changes.map((change) => ({
             ...change,
             what: `${words(change.change_type)}: ${change.edge_id}`,
           })),
+          ...(moved.length > 0
+            ? [{ what: `${plural(moved.length, 'node')} moved`, old_value: null, new_value: null }]
+            : []),
         ];
         return (
           <Table
