@@ -16,7 +16,7 @@ test('assignments by name and by strategy do not deadlock with a WIP limit or wi
 
   await Promise.all(
     tasks.flatMap(({ id }, n) => [
-      admin.tasks.assign(id, n % 2 ? { strategy: 'load_balanced' } : { assignee: 'ana' }),
+      admin.tasks.assign(id, n % 2 ? { strategy: 'load_balanced', min_score: 0 } : { assignee: 'ana' }),
       admin.agents.create({ id: `agent-${n}` }),
     ]),
   );
