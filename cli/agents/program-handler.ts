@@ -6,9 +6,12 @@ import type { Handler, HandIn, Job } from '../../client/runner/types.js';
 import { decodeText } from '../../shared/input/document.js';
 import { KB } from '../../shared/input/fields.js';
 import { isJsonObject } from '../../shared/json.js';
+import { startWatchdog, type Watchdog } from './watchdog.js';
 
 const MAX_OUTPUT_BYTES = KB * KB;
 const KILL_AFTER_MS = 5000;
+/** Windows has none. There, a child that is not detached ends with its parent. */
+const HAS_PROCESS_GROUPS = process.platform !== 'win32';
 const HAND_IN_FIELDS = ['outcome', 'result', 'artifacts', 'note'];
 
 function jsonOrText(text: string): unknown {
@@ -59,7 +62,7 @@ async function relayReports(reports: Readable, job: Job): Promise<void> {
 /** The whole process group, so that what the program started ends with it. */
 function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
   try {
-    if (pid) process.kill(process.platform === 'win32' ? pid : -pid, signal);
+    if (pid) process.kill(HAS_PROCESS_GROUPS ? -pid : pid, signal);
   } catch {
     // It has ended already.
   }
@@ -72,12 +75,13 @@ export function programHandler(command: string, args: string[]): Handler {
     Object.entries(process.env).filter(([name]) => !/^BATON_(\w+_)?(KEY|TOKEN)$/.test(name)),
   );
 
-  return async (job) => {
+  const run = async (job: Job, watchdog?: Watchdog) => {
     const child = spawn(command, args, {
       env: { ...env, BATON_TASK_ID: job.task.id },
-      detached: true,
+      detached: HAS_PROCESS_GROUPS,
       stdio: ['pipe', 'pipe', 'pipe', 'pipe'],
     });
+    if (child.pid) watchdog?.watch(child.pid);
     const [stdin, stdout, stderr] = child.stdio;
     let lastWords = '';
     stderr.setEncoding('utf8').on('data', (text: string) => {
@@ -120,5 +124,10 @@ export function programHandler(command: string, args: string[]): Handler {
       clearTimeout(killing);
       if (child.exitCode === null && child.signalCode === null) signalGroup(child, 'SIGKILL');
     }
+  };
+
+  return (job) => {
+    const watchdog = HAS_PROCESS_GROUPS ? startWatchdog() : undefined;
+    return run(job, watchdog).finally(watchdog?.dismiss);
   };
 }

@@ -1,9 +1,11 @@
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { cachePath } from '../../../embedded/wheels.js';
-import { newWorkspace, taskWhen } from '../../support/baton.js';
+import { newWorkspace, taskWhen, until } from '../../support/baton.js';
 import { baton, ROOT, start, startBaton } from '../../support/processes.js';
 
 let workspace, tasks, folder, env;
@@ -28,8 +30,7 @@ function runProgram(body, ...flags) {
     const fs = require('fs');
     const task = JSON.parse(fs.readFileSync(0, 'utf8'));
     const tell = (news) => fs.writeSync(3, JSON.stringify(news) + '\\n');
-    // It ends with its runner, whose end closes this pipe.
-    const hang = () => new (require('net').Socket)({ fd: 3 }).on('close', () => process.exit(9)).resume();
+    const hang = () => setTimeout(() => {}, 120_000);
     ${body}`;
   running.push(
     startBaton(['agent', 'run', ...flags, '--', process.execPath, '-e', source], { env, cwd: folder }),
@@ -78,6 +79,26 @@ test('an agent is killed in mid-task: its lock is freed, another resumes from it
   expect((await when('long', ({ closed_at }) => closed_at)).result).toEqual({ resumed_from: { done: 3 } });
   expect((await tasks.get('rival')).status).toBe('completed');
   expect((await tasks.history('long')).filter(({ type }) => type === 'task.closed')).toHaveLength(1);
+});
+
+test('what a program started does not outlive a runner that is killed', async () => {
+  // A connection closes when its process dies, even if nothing reaps that process.
+  const server = createServer().listen(0, '127.0.0.1').unref();
+  await once(server, 'listening');
+  const grandchild = `require('net').connect(${server.address().port}, '127.0.0.1')`;
+  await tasks.create({ title: 'Long' });
+  const runner = runProgram(
+    `require('child_process').spawn(process.execPath, ['-e', ${JSON.stringify(grandchild)}]); hang();`,
+  );
+  const [connection] = await once(server, 'connection');
+  server.close();
+  try {
+    connection.resume();
+    await runner.stop('SIGKILL');
+    await expect(until(() => connection.closed, 10_000)).resolves.toBe(true);
+  } finally {
+    connection.destroy();
+  }
 });
 
 test('tasks that claim the same path never run together, across processes', async () => {
