@@ -1,18 +1,20 @@
 import { BatonClient } from '../../client/client.js';
 import { header, type Identify, requireKeys } from '../access/authenticate.js';
 import type { Api } from '../context.js';
+import { toolCallSignal } from './hang-up.js';
 
 /** A `fetch` that calls this server's own routes, without a socket. */
 function fetchWithin(app: Api): typeof fetch {
   return async (url, { method, headers, body, signal } = {}) => {
-    const { pathname, search } = new URL(url as string);
-    const response = await app.inject({
-      method: method as 'GET',
-      url: pathname + search,
-      headers: headers as Record<string, string>,
-      payload: body as string | undefined,
-      signal: signal ?? undefined,
-    });
+    const { pathname, search } = new URL(url);
+    const response = await toolCallSignal.run(signal ?? undefined, async () =>
+      app.inject({
+        method: method as 'GET',
+        url: pathname + search,
+        headers: headers as Record<string, string>,
+        payload: body as string | undefined,
+      }),
+    );
     return new Response(response.statusCode === 204 ? null : response.body, { status: response.statusCode });
   };
 }
@@ -35,7 +37,9 @@ export function mcpRoute(app: Api, identify: Identify): void {
       enableJsonResponse: true,
     });
     await server.connect(transport);
-    reply.hijack().raw.once('close', () => void server.close());
+    // Closing the server aborts its tool calls. The client may have left already, while this was loading.
+    if (reply.hijack().raw.destroyed) return server.close();
+    reply.raw.once('close', () => void server.close());
     await transport.handleRequest(request.raw, reply.raw, request.body);
   });
 

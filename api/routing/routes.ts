@@ -6,6 +6,7 @@ import { viewOf } from '../../store/routing/desk.js';
 import { explainTask } from '../../store/routing/explain.js';
 import { readTask } from '../../store/tasks/read.js';
 import type { Api, ApiContext } from '../context.js';
+import { hangUpOf } from '../mcp/hang-up.js';
 import { idParams, noContent, route } from '../route.js';
 import { repeatHeaders, withHeaders } from '../tasks/headers.js';
 import { agentRoutes } from './agents.js';
@@ -32,13 +33,11 @@ export function routingRoutes(app: Api, context: ApiContext): void {
       },
     ),
     async (request, reply) => {
-      const gone = new AbortController();
-      reply.raw.once('close', () => gone.abort());
       const task = await takeNext(
         context,
         request.caller,
         parseInput(pullSchema, withHeaders(request, request.body)),
-        gone.signal,
+        hangUpOf(reply),
       );
       return task ?? reply.code(204).send(undefined);
     },

@@ -95,6 +95,20 @@ test('an agent asks a person, cannot answer for them, and gets their answer', as
   });
 });
 
+test('a client that hangs up while it waits in take_task takes no task', async () => {
+  const bot = await connect('http', 'bot');
+  const ana = workspace.as('ana').tasks;
+  const abandoned = bot('take_task', { wait_seconds: 40 }).catch(() => 'hung up');
+  // Whoever has waited longest is served first, so the bot would be ahead of Ana.
+  expect(await ana.next({ wait_seconds: 1 })).toBeUndefined();
+  await clients.pop().close();
+  expect(await abandoned).toBe('hung up');
+
+  const taken = ana.next({ wait_seconds: 10 });
+  const { id } = await tasks.create({ title: 'For whoever is there' });
+  expect(await taken).toMatchObject({ id, assigned_to: 'ana' });
+});
+
 test('an agent can give a task back', async () => {
   const bot = await connect('http', 'bot');
   const { id } = await tasks.create({ title: 'Too hard' });
