@@ -14,6 +14,8 @@ export class Holding {
   readonly #reports: object[] = [];
   #sending = Promise.resolve();
   #givingUp = false;
+  #renewedAt = 0;
+  #expiry?: ReturnType<typeof setTimeout>;
   /** The latest, even if Baton has not taken it yet. */
   checkpoint: unknown;
 
@@ -23,6 +25,7 @@ export class Holding {
     private readonly warn: (detail: string) => void,
   ) {
     this.checkpoint = task.checkpoint;
+    this.#trustLeaseFrom(performance.now());
     void this.#keepLease();
   }
 
@@ -44,17 +47,21 @@ export class Holding {
 
   release(): void {
     this.#released.abort();
+    clearTimeout(this.#expiry);
   }
 
   /** Sends a command under the lease, so that it cannot apply once the task has passed to another run. */
   async send(name: CommandName, input: object = {}): Promise<Task> {
+    const sentAt = performance.now();
     const task = await this.client.tasks
       .send(this.task.id, name, { lease_id: this.task.lease?.id, ...input })
       .catch((error: unknown) => {
         this.stopIfLost(error);
         throw error;
       });
+    const earlierLease = this.task.lease?.id;
     if (task.version > this.task.version) this.task = task;
+    if (this.task.lease?.id !== earlierLease) this.#trustLeaseFrom(sentAt);
     return task;
   }
 
@@ -91,16 +98,35 @@ export class Holding {
   async heartbeat(): Promise<void> {
     const { id, lease } = this.task;
     if (!lease) return;
-    await this.client.tasks.heartbeat(id, lease.id).catch((error: unknown) => {
+    const sentAt = performance.now();
+    try {
+      await this.client.tasks.heartbeat(id, lease.id);
+      if (this.task.lease?.id === lease.id) this.#trustLeaseFrom(sentAt);
+    } catch (error) {
       if (!isLost(error)) this.warn(`A heartbeat failed: ${messageOf(error)}`);
       else if (!this.#givingUp && this.task.lease?.id === lease.id) this.stop('lost');
-    });
+    }
+  }
+
+  /** A runner that is cut off is never told that its lease has lapsed, so it keeps the time itself. */
+  #trustLeaseFrom(renewedAt: number): void {
+    // Heartbeats can overlap, and be answered out of order.
+    this.#renewedAt = Math.max(this.#renewedAt, renewedAt);
+    clearTimeout(this.#expiry);
+    const { lease } = this.task;
+    if (!lease || this.#released.signal.aborted) return;
+    const leftMs = this.#renewedAt + lease.seconds * 1000 - performance.now();
+    this.#expiry = setTimeout(() => this.stop('lost'), Math.max(0, leftMs));
   }
 
   async #keepLease(): Promise<void> {
     const { signal } = this.#released;
     const everyMs = ((this.task.lease?.seconds ?? 30) * 1000) / 3;
-    for (await pause(everyMs, signal); !signal.aborted; await pause(everyMs, signal)) await this.heartbeat();
+    for (;;) {
+      await pause(everyMs, signal);
+      if (signal.aborted) return;
+      await this.heartbeat();
+    }
   }
 }
 

@@ -3,11 +3,13 @@ import type { Task } from '../../shared/tasks/task.js';
 import type { BatonClient } from '../client.js';
 import { RefusedError } from '../errors.js';
 
-/** What brings a task that the agent put aside back to `assigned`. These go before tasks that were only assigned. */
-const WAYS_BACK: Partial<Record<Status, 'resume' | 'retry'>> = {
-  suspended: 'resume',
-  interrupted: 'resume',
-  failed: 'retry',
+/** What brings a task that the agent has begun back to `assigned`. These go before tasks that were only assigned. */
+const WAYS_BACK: Partial<Record<Status, ('interrupt' | 'resume' | 'retry')[]>> = {
+  // `rework` leaves a task here without a lease, and only `start` gives one.
+  in_progress: ['interrupt', 'resume'],
+  suspended: ['resume'],
+  interrupted: ['resume'],
+  failed: ['retry'],
 };
 
 const BACK_OFF_MS = { first: 1000, longest: 30_000 };
@@ -30,9 +32,9 @@ export class OwnWork {
 
   async startOne(isRunning: (id: string) => boolean): Promise<Task | undefined> {
     const tasks: Task[] = [];
-    const status: Status[] = ['suspended', 'interrupted', 'failed', 'assigned'];
+    const status: Status[] = ['in_progress', 'suspended', 'interrupted', 'failed', 'assigned'];
     for await (const task of this.client.tasks.all({ assigned_to: this.agent, status, sort: '-priority' }))
-      if (!isRunning(task.id)) tasks.push(task);
+      if (!task.lease && !isRunning(task.id)) tasks.push(task);
     this.#deferred = new Map(
       [...this.#deferred].filter(([id, { version }]) =>
         tasks.some((task) => task.id === id && task.version === version),
@@ -60,21 +62,22 @@ export class OwnWork {
 
   async #start(task: Task): Promise<Task | 'later' | 'never'> {
     const { tasks } = this.client;
-    const wayBack = WAYS_BACK[task.status];
-    if (wayBack && !(task.allowed_commands.includes(wayBack) && (await this.#wasPutAsideByUs(task))))
+    const wayBack = WAYS_BACK[task.status] ?? [];
+    const [first] = wayBack;
+    if (first && !(task.allowed_commands.includes(first) && (await this.#isOursToTakeUp(task))))
       return 'never';
     const needed = await Promise.all(task.dependencies.map((id) => tasks.get(id)));
     if (needed.some(({ status }) => status !== 'completed')) return 'later';
 
-    const { version } = wayBack ? await tasks[wayBack](task.id, { expected_version: task.version }) : task;
+    let { version } = task;
+    for (const command of wayBack)
+      ({ version } = await tasks[command](task.id, { expected_version: version }));
     return tasks.start(task.id, { lease_seconds: this.leaseSeconds, expected_version: version });
   }
 
-  /** What a person suspended, or what failed by killing its agents, is for a person to take up again. */
-  async #wasPutAsideByUs({ id }: Task): Promise<boolean> {
-    return (
-      (await this.client.tasks.history(id)).findLast(({ type }) => type === 'task.state_changed')?.actor ===
-      this.agent
-    );
+  /** What a person suspended, what ran out of means, or what failed by killing its agents, is for a person to take up again. */
+  async #isOursToTakeUp({ id, status }: Task): Promise<boolean> {
+    const move = (await this.client.tasks.history(id)).findLast(({ type }) => type === 'task.state_changed');
+    return status === 'in_progress' ? move?.from === 'in_review' : move?.actor === this.agent;
   }
 }

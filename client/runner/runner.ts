@@ -80,7 +80,9 @@ class Runner {
       const run = this.#runs.get(event.task_id ?? '');
       // The heartbeat settles it: the event may be from before this run's lease.
       if (run && event.from === 'in_progress') void run.holding.heartbeat();
-      if (run ?? !['in_progress', 'in_review', 'completed'].includes(event.to ?? '')) this.#bell.ring();
+      const isRework = event.from === 'in_review' && event.to === 'in_progress';
+      const mayBeWork = isRework || !['in_progress', 'in_review', 'completed'].includes(event.to ?? '');
+      if (run ?? mayBeWork) this.#bell.ring();
     }
     return undefined;
   }

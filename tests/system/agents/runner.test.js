@@ -40,6 +40,50 @@ test("work is handed in, comes back with the reviewer's note, and sees what it d
   expect((await tasks.get('report')).result).toEqual({ from: 42, fixed: ['Too short'] });
 });
 
+test('rework is taken up under a new lease, and a task that was started by hand is left alone', async () => {
+  await tasks.create({ id: 'by-hand', title: 'By hand', assigned_to: 'bot', priority: 'critical' });
+  const { version } = await client.tasks.start('by-hand');
+  await tasks.create({ id: 't1', title: 'Report', reviewers: ['ben'], resource_claims: ['report.md'] });
+  run(({ task, reviewerNotes }) => ({
+    result: { leased: task.lease !== null, fixed: reviewerNotes.map(({ note }) => note) },
+  }));
+  await reached('handed_in');
+  await workspace.as('ben').tasks.rework('t1', { note: 'Again' });
+  await reached('handed_in', 2);
+  expect(await tasks.get('t1')).toMatchObject({
+    status: 'in_review',
+    result: { leased: true, fixed: ['Again'] },
+  });
+  expect((await tasks.get('by-hand')).version).toBe(version);
+});
+
+test.each([
+  ['fail', () => Promise.reject(new TypeError('The network is down'))],
+  ['are never answered', () => new Promise(() => undefined)],
+])('a job outlives its first lease, and is stopped as lost when heartbeats %s', async (_name, cutOff) => {
+  const beats = new Arrivals();
+  const failing = (url, request) => {
+    if (!url.endsWith('/heartbeat')) return fetch(url, request);
+    beats.add(url);
+    return beats.items.length > 4 ? cutOff() : fetch(url, request);
+  };
+  client = new BatonClient({ url: workspace.url, key: client.key, fetch: failing, retries: 0 });
+  const jobs = new Arrivals();
+  await tasks.create({ id: 't1', title: 'Long' });
+  run((job) => (jobs.add(job), untilStopped(job)), { leaseSeconds: 2 });
+  const [{ signal }] = await jobs.until(1);
+  await beats.until(5);
+  expect(signal.aborted).toBe(false);
+  await reached('lost');
+  expect(signal.reason.why).toBe('lost');
+});
+
+test('progress that is refused does not take its cost with it', async () => {
+  await tasks.create({ id: 't1', title: 'Wordy' });
+  run(({ report }) => report({ cost: 7, progress: 'x'.repeat(5000) }));
+  expect(await when('t1', 'completed')).toMatchObject({ cost: 7, progress: null });
+});
+
 test('no more tasks run at once than the concurrency allows', async () => {
   const gates = new Arrivals();
   await tasks.bulk(Array.from({ length: 5 }, () => ({ command: 'create', title: 'One of five' })));
