@@ -9,7 +9,7 @@ import { type Observer, observerFollower } from './observers.js';
 import { startWebhookRelay } from './webhooks.js';
 
 /** Under load, the commits of this long share one publication. The first after a lull does not wait. */
-const GATHER_MS = 20;
+const GATHER_MS = 50;
 
 function startPublisher(context: RelayContext): Stoppable {
   return startLoop(context, {
