@@ -151,6 +151,8 @@ export class Router {
   }
 
   delete(path: string, role: Role, handler: (call: Call) => Promise<unknown>): void {
-    this.#inWorkspace('DELETE', path, role, async (call) => void (await handler(call)));
+    this.#inWorkspace('DELETE', path, role, async (call) => {
+      await handler(call);
+    });
   }
 }

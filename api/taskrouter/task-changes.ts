@@ -67,7 +67,10 @@ export async function moveTask(
   for (;;) {
     const facts = await readTaskFacts(call.context.db, call.workspace.id, taskId);
     assertMayBecome(facts, to);
-    if (to === 'wrapping') return void (await wrapUp(call, facts, reason));
+    if (to === 'wrapping') {
+      await wrapUp(call, facts, reason);
+      return;
+    }
 
     const [name, fields] =
       to === 'canceled'

@@ -48,7 +48,7 @@ function describeResult(name: CommandName, task: Task): string {
   if (name === 'delete') return `Deleted task ${task.id}.`;
   if (name === 'assign' && task.assignment) return `${taskLine(task)}\n\n${choiceTable(task.assignment)}`;
   return name === 'delegate'
-    ? `Created subtask ${String(task.subtask_ids.at(-1))} of ${task.id}.`
+    ? `Task ${task.id} has the subtasks ${task.subtask_ids.join(', ')}.`
     : taskLine(task);
 }
 

@@ -1,5 +1,6 @@
 import type { BatonEvent } from '../../shared/events/event.js';
 import type { BatonClient } from '../client.js';
+import { delegatedSubtask } from '../subtask.js';
 import { pause } from '../transport.js';
 import type { Holding } from './holding.js';
 import type { AgentOptions, Job, ReviewerNote } from './types.js';
@@ -90,7 +91,7 @@ export async function prepareJob(holding: Holding, surroundings: Surroundings): 
     },
 
     async delegate(subtask) {
-      return client.tasks.get((await holding.send('delegate', subtask)).subtask_ids.at(-1) ?? '');
+      return delegatedSubtask(client, await holding.send('delegate', subtask), subtask.idempotency_key);
     },
 
     async requestAuthorization(reason, { timeoutSeconds } = {}) {

@@ -203,6 +203,17 @@ test("middleware runs as a named chain, which a task's override replaces", async
   ]);
 });
 
+test('a delegation that is repeated gives its own subtask, not the latest', async () => {
+  await tasks.create({ id: 't1', title: 'Pay' });
+  run(async ({ delegate }) => {
+    const notice = { title: 'Tell the customer', assigned_to: 'ana', idempotency_key: 'notice' };
+    await delegate(notice);
+    await delegate({ title: 'Tell the bank', assigned_to: 'ana' });
+    return { result: (await delegate(notice)).id };
+  });
+  expect((await when('t1', 'completed')).result).toBe('t1.1');
+});
+
 describe('a handler that asks for authorization', () => {
   const paying = async ({ requestAuthorization, delegate }) => {
     await requestAuthorization('Pay 500');
