@@ -47,13 +47,11 @@ export function sendError(reply: FastifyReply, problem: Problem, moreInfo: strin
     (PROBLEM_STATUS[problem.code] === 403 ? [403, 20_403] : [isLate ? 410 : 400, 20_001]);
   if (status === 401) reply.header('www-authenticate', 'Basic realm="TaskRouter"');
   if (status === 429 || status === 503) reply.header('retry-after', '1');
-  return reply
-    .code(status)
-    .send({
-      code,
-      message: messageOf(problem),
-      more_info: moreInfo,
-      status,
-      details: { baton_code: problem.code },
-    });
+  return reply.code(status).send({
+    code,
+    message: messageOf(problem),
+    more_info: moreInfo,
+    status,
+    details: { baton_code: problem.code },
+  });
 }
