@@ -12,6 +12,7 @@ import {
 import { pageFields, pageOf } from '../../shared/input/query.js';
 import { invalidField } from '../../shared/problems.js';
 import { listDeliveries, redeliver, skipDelivery } from '../../store/events/delivery-log.js';
+import { publishCommitted } from '../../store/events/log.js';
 import {
   changeWebhook,
   createWebhook,
@@ -60,12 +61,17 @@ export function webhookRoutes(app: Api, context: ApiContext): void {
       querystring: z.strictObject(pageFields()),
       response: { 200: pageOf(webhookSchema) },
     }),
-    ({ caller, query }) => listWebhooks(db, caller.workspace, query),
+    async ({ caller, query }) => {
+      await publishCommitted(db);
+      return listWebhooks(db, caller.workspace, query);
+    },
   );
 
-  app.get('/webhooks/:id', route('admin', 'webhooks.get', 'Read a webhook', one), (request) =>
-    readWebhook(db, addressIn(request)),
-  );
+  app.get('/webhooks/:id', route('admin', 'webhooks.get', 'Read a webhook', one), async (request) => {
+    // Its backlog must count the caller's own commands.
+    await publishCommitted(db);
+    return readWebhook(db, addressIn(request));
+  });
 
   app.patch(
     '/webhooks/:id',
