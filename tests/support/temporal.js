@@ -6,7 +6,8 @@ export const connectTemporal = (env = sharedEnv()) => temporalClient(temporalSet
 
 /** The events of one run that are of a kind, such as `workflowTaskCompleted`, as their attributes. */
 export async function historyEvents(handle, kind) {
-  const { client, workflowId, runId } = handle;
+  const { client, workflowId } = handle;
+  const { runId } = await handle.describe();
   const events = [];
   let nextPageToken;
   do {

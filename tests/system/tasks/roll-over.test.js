@@ -22,7 +22,7 @@ const startTask = (id, fields, options) =>
 async function runsOf({ workflowId, firstExecutionRunId }) {
   const runs = [];
   for (let runId = firstExecutionRunId; runId;) {
-    runs.push({ ...temporal.workflow.getHandle(workflowId, runId), runId });
+    runs.push(temporal.workflow.getHandle(workflowId, runId));
     runId = (await historyEvents(runs.at(-1), 'workflowExecutionContinuedAsNew'))[0]?.newExecutionRunId;
   }
   return runs;
