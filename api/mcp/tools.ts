@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { BatonClient } from '../../client/client.js';
+import { delegatedSubtask } from '../../client/subtask.js';
 import { pause } from '../../client/transport.js';
 import { PRIORITIES } from '../../shared/tasks/fields.js';
 import { STATUSES } from '../../shared/tasks/lifecycle.js';
@@ -233,9 +234,7 @@ export const TOOLS: Record<string, Tool> = {
     'Split a part off a task that you hold, as a subtask for someone else.',
     { task_id, ...newTask },
     async (client, { task_id: id, ...fields }) => ({
-      subtask: compact(
-        await client.tasks.get((await client.tasks.delegate(id, fields)).subtask_ids.at(-1) ?? ''),
-      ),
+      subtask: compact(await delegatedSubtask(client, await client.tasks.delegate(id, fields))),
     }),
   ),
 
