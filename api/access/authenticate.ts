@@ -12,6 +12,8 @@ import type { Api } from '../context.js';
 export interface Identity extends Caller {
   /** Whether this is the installation's admin key, which belongs to no one workspace. */
   installation: boolean;
+  /** Names the key or the token's subject, for logs and rate limits. It holds no secret. */
+  credential: string;
 }
 
 declare module 'fastify' {
@@ -32,12 +34,19 @@ export function identifyByKey(db: Queries, adminKey: string): Identify {
     const keyHash = hashKey(key);
     if (timingSafeEqual(keyHash, adminKeyHash)) {
       if (workspace) await assertWorkspace(db, workspace);
-      return { agent: 'admin', role: 'admin', workspace: workspace || DEFAULT_WORKSPACE, installation: true };
+      return {
+        agent: 'admin',
+        role: 'admin',
+        workspace: workspace || DEFAULT_WORKSPACE,
+        installation: true,
+        credential: 'admin-key',
+      };
     }
     const holder = await findKeyHolder(db, keyHash);
     if (!holder) throw new Refusal('unauthenticated', 'This key is not known. It may have been revoked.');
     if (workspace && workspace !== holder.workspace) throw workspaceNotFound(workspace);
-    return { ...holder, installation: false };
+    const { id: credential, ...caller } = holder;
+    return { ...caller, installation: false, credential };
   };
 }
 

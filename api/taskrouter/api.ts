@@ -38,7 +38,13 @@ async function authenticate(
   const [, name = '', secret = ''] = /^([^:]*):(.*)$/s.exec(Buffer.from(encoded, 'base64').toString()) ?? [];
   if (name.startsWith('SK')) return identify(secret, undefined);
   if (name === account.sid && timingSafeEqual(hashKey(secret), hashKey(account.authToken))) {
-    return { agent: 'taskrouter', role: 'admin', workspace: DEFAULT_WORKSPACE, installation: true };
+    return {
+      agent: 'taskrouter',
+      role: 'admin',
+      workspace: DEFAULT_WORKSPACE,
+      installation: true,
+      credential: 'taskrouter-account',
+    };
   }
   throw new Refusal(
     'unauthenticated',

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import sql from 'sql-template-tag';
-import type { Caller, IssuedKey, Key, NewKey } from '../../shared/access/keys.js';
+import type { IssuedKey, Key, NewKey } from '../../shared/access/keys.js';
 import type { Page, PageQuery } from '../../shared/input/query.js';
 import { quote } from '../../shared/input/wording.js';
 import { Refusal } from '../../shared/problems.js';
@@ -34,8 +34,10 @@ export async function issueKey(db: Queries, workspace: string, { agent, role }: 
   return { ...issued, key };
 }
 
-export function findKeyHolder(db: Queries, keyHash: Buffer): Promise<Caller | undefined> {
-  return db.row<Caller>(sql`select workspace, agent, role from api_keys where key_hash = ${keyHash}`);
+type KeyHolder = Omit<Key, 'created_at'>;
+
+export function findKeyHolder(db: Queries, keyHash: Buffer): Promise<KeyHolder | undefined> {
+  return db.row<KeyHolder>(sql`select id, workspace, agent, role from api_keys where key_hash = ${keyHash}`);
 }
 
 export function listKeys(db: Queries, workspace: string, query: PageQuery): Promise<Page<Key>> {
