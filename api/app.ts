@@ -11,10 +11,12 @@ import type { Api, ApiContext } from './context.js';
 import { definitionRoutes } from './definitions/routes.js';
 import { eventRoutes } from './events/routes.js';
 import { groupRoutes } from './groups/routes.js';
-import { healthRoutes } from './health.js';
 import { readInputStrictly } from './input.js';
 import { leaseRoutes } from './leases/routes.js';
+import { controlAdmission } from './load/admission.js';
 import { mcpRoute } from './mcp/route.js';
+import { httpRequestId, logRequests } from './monitoring/request-log.js';
+import { monitoringRoutes } from './monitoring/routes.js';
 import { describeApi } from './openapi.js';
 import { sendProblem, toProblem } from './problems.js';
 import { routingRoutes } from './routing/routes.js';
@@ -41,7 +43,10 @@ export async function createApp(
 ): Promise<Api> {
   const app: Api = Fastify({
     loggerInstance: log,
-    logController: new LogController({ disableRequestLogging: true }),
+    logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'http_request_id' }),
+    genReqId: httpRequestId,
+    // For receiving a request, so that a slow sender cannot keep its place for ever.
+    requestTimeout: 120_000,
     bodyLimit: KB * KB,
     return503OnClosing: false,
     routerOptions: { maxParamLength: 2048 },
@@ -62,16 +67,13 @@ export async function createApp(
     done();
   });
 
+  logRequests(app);
+  await controlAdmission(app, context);
   await describeApi(app);
-  healthRoutes(app, context);
+  monitoringRoutes(app, context);
   await serveConsole(app, context, identify);
   await app.register(
     (v1: Api, _options, done) => {
-      v1.addHook('onRequest', (_request, reply, next) => {
-        if (context.closing.aborted)
-          sendProblem(reply, { code: 'unavailable', detail: 'Baton is stopping. Nothing was sent.' });
-        else next();
-      });
       requireKeys(v1, identify);
       for (const addRoutes of FEATURES) addRoutes(v1, context);
       done();

@@ -10,6 +10,7 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Environment } from '../shared/settings.js';
 import type { Database } from '../store/database.js';
 import type { Notifications } from '../store/notifications.js';
+import type { CommandsInFlight } from './load/commands-in-flight.js';
 import type { WaitingRoom } from './routing/waiting-room.js';
 import type { TaskGateway } from './tasks/gateway.js';
 
@@ -28,6 +29,7 @@ export interface ApiContext {
   notifications: Notifications;
   temporal: Client;
   taskQueue: string;
+  commands: CommandsInFlight;
   tasks: TaskGateway;
   waitingRoom: WaitingRoom;
   env: Environment;

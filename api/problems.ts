@@ -6,6 +6,7 @@ import { type Problem, PROBLEM_STATUS, problemSchema, Refusal } from '../shared/
 import { redact } from '../shared/redact.js';
 import { messageOf } from '../shared/setup-error.js';
 import { DatabaseUnavailable } from '../store/errors.js';
+import { refusalsTotal } from './monitoring/metrics.js';
 
 export const problemBodySchema = problemSchema()
   .extend({ type: z.string(), title: z.string(), status: z.int() })
@@ -32,6 +33,7 @@ export function toProblem(error: unknown, request: FastifyRequest): Problem {
 }
 
 export function sendProblem(reply: FastifyReply, problem: Problem): FastifyReply {
+  refusalsTotal.inc({ code: problem.code });
   const status = PROBLEM_STATUS[problem.code];
   if (status === 401) reply.header('www-authenticate', 'Bearer');
   if (status === 429 || status === 503) reply.header('retry-after', '1');

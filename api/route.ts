@@ -20,3 +20,8 @@ export function route<const Schema extends FastifySchema>(
   const tags = operation.split('.', 1);
   return { config: { role }, schema: { ...schema, operationId: operation, tags, summary } };
 }
+
+/** Marks a route's options as those of one that holds its request open, such as a long poll or a stream. */
+export function waiting<Options extends { config: object }>(options: Options): Options {
+  return { ...options, config: { ...options.config, waits: true } };
+}

@@ -11,6 +11,7 @@ import { migrate } from '../store/migrate.js';
 import { Notifications } from '../store/notifications.js';
 import { identifyByKey } from './access/authenticate.js';
 import { createApp } from './app.js';
+import { CommandsInFlight } from './load/commands-in-flight.js';
 import { WaitingRoom } from './routing/waiting-room.js';
 import { apiSettings } from './settings.js';
 import { TaskGateway } from './tasks/gateway.js';
@@ -22,17 +23,19 @@ export interface RunningApi {
   stop(): Promise<void>;
 }
 
-const DRAIN_MS = 10_000;
+/** After the drain, how long the commands that were given up have to say so. */
+const LAST_WORDS_MS = 1000;
 
 function urlOf({ address, family, port }: AddressInfo): string {
   const reachable = { '0.0.0.0': '127.0.0.1', '::': '::1' }[address] ?? address;
   return `http://${family === 'IPv6' ? `[${reachable}]` : reachable}:${port}`;
 }
 
-export function startApi(env: Environment, adminKey: string, log: Logger): Promise<RunningApi> {
+export function startApi(env: Environment & { BATON_ADMIN_KEY: string }, log: Logger): Promise<RunningApi> {
   const teardown = new Teardown();
   return teardown.ifFails(async () => {
-    const { BATON_HOST: host, BATON_PORT: port, BATON_COMMAND_TIMEOUT_SECONDS: timeout } = apiSettings(env);
+    const own = apiSettings(env);
+    const { BATON_HOST: host, BATON_PORT: port } = own;
     const databaseUrl = databaseUrlIn(env);
     const settings = temporalSettings(env);
     const { taskQueue } = settings;
@@ -47,7 +50,9 @@ export function startApi(env: Environment, adminKey: string, log: Logger): Promi
 
     const workflows = new TaskWorkflows(temporal, taskQueue);
     const outcomes = new OutcomeWatch(db, notifications);
-    const tasks = new TaskGateway({ db, workflows, outcomes, timeoutMs: timeout * 1000, log });
+    const commands = new CommandsInFlight(own.BATON_MAX_COMMANDS, log);
+    const timeoutMs = own.BATON_COMMAND_TIMEOUT_SECONDS * 1000;
+    const tasks = new TaskGateway({ db, workflows, outcomes, commands, timeoutMs, log });
     const waitingRoom = new WaitingRoom(db, notifications);
     const closing = new AbortController();
     setMaxListeners(0, closing.signal);
@@ -56,6 +61,7 @@ export function startApi(env: Environment, adminKey: string, log: Logger): Promi
       notifications,
       temporal,
       taskQueue,
+      commands,
       tasks,
       waitingRoom,
       env,
@@ -63,12 +69,17 @@ export function startApi(env: Environment, adminKey: string, log: Logger): Promi
       closing: closing.signal,
     };
 
-    const app = await createApp(context, identifyByKey(db, adminKey), log);
+    const app = await createApp(context, identifyByKey(db, env.BATON_ADMIN_KEY), log);
     teardown.add(async () => {
       closing.abort();
-      const cutOff = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
+      const drainMs = own.BATON_DRAIN_SECONDS * 1000;
+      const cutOffs = [
+        setTimeout(() => outcomes.giveUp(), drainMs),
+        setTimeout(() => app.server.closeAllConnections(), drainMs + LAST_WORDS_MS),
+      ];
       await app.close();
-      clearTimeout(cutOff);
+      outcomes.giveUp();
+      cutOffs.forEach(clearTimeout);
     });
     await app.ready();
     await app.listen({ host, port }).catch((cause: unknown) => {

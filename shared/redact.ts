@@ -1,3 +1,5 @@
+import type { Environment } from './settings.js';
+
 // Every pattern starts at a word boundary or a fixed character and bounds its repeats, so hostile text cannot make one slow.
 const SECRET_NAME = String.raw`[\w-]{0,40}(?:passw(?:or)?d|pwd|secret|token|(?:api|access|private|admin|baton)[_-]?key|credentials?|authorization|cookie)[\w-]{0,40}`;
 
@@ -25,4 +27,15 @@ const REPLACEMENTS: [RegExp, string][] = [
 /** Removes paths, URLs and credentials from an error's text. */
 export function redact(text: string): string {
   return REPLACEMENTS.reduce((result, [pattern, replacement]) => result.replace(pattern, replacement), text);
+}
+
+const SECRET_SETTING = /^(BATON|TEMPORAL|KAFKA)_\w*(KEY|KEY_DATA|TOKEN|SECRET|PASSWORD)$/;
+/** A shorter one may well be an ordinary word, or a number. */
+const MIN_SECRET_LENGTH = 8;
+
+/** The values of the settings that must never be logged. */
+export function secretsIn(env: Environment): string[] {
+  const named = Object.entries(env).flatMap(([name, value = '']) => (SECRET_SETTING.test(name) ? value : []));
+  const databasePassword = /^\w+:\/\/[^:/@]*:([^/]*)@/.exec(env.DATABASE_URL ?? '')?.[1] ?? '';
+  return [...named, databasePassword].filter((secret) => secret.length >= MIN_SECRET_LENGTH);
 }

@@ -21,6 +21,7 @@ export class Notifications {
   constructor(
     private readonly url: string,
     private readonly log: Log,
+    private readonly applicationName = 'baton',
   ) {
     this.#running = this.#stayConnected();
   }
@@ -71,7 +72,7 @@ export class Notifications {
   }
 
   async #listenUntilBroken(signal: AbortSignal): Promise<void> {
-    const client = new pg.Client(connectionOptions(this.url));
+    const client = new pg.Client({ ...connectionOptions(this.url), application_name: this.applicationName });
     const end = () => void client.end();
     const ended = new Promise<Error | undefined>((resolve) =>
       client.on('error', resolve).on('end', () => resolve(undefined)),

@@ -9,14 +9,16 @@ import { Teardown } from '../shared/teardown.js';
 import { Database, databaseUrlIn } from '../store/database.js';
 import { LEASE_CHANNEL, sweepLeases } from '../store/leases/leases.js';
 import { migrate } from '../store/migrate.js';
+import { checkReadiness, type Readiness } from '../store/monitoring/readiness.js';
+import { WORKER_CONNECTION } from '../store/monitoring/workers.js';
 import { Notifications } from '../store/notifications.js';
-import { checkReadiness, type Readiness } from '../store/readiness.js';
 import { HEARTBEAT_CHANNEL, sweepHeartbeats } from '../store/routing/heartbeats.js';
 import { WORKFLOW_BUNDLE } from './bundle.js';
 import type { WorkerContext } from './context.js';
 import type { Observer } from './events/observers.js';
 import { startEventRelay } from './events/relay.js';
 import { startLoop } from './loop.js';
+import { countingCommits } from './metrics.js';
 import { registerSearchAttributes } from './search-attributes.js';
 import { startSignalRelay } from './signals/relay.js';
 import { startCallbackRelay } from './taskrouter/relay.js';
@@ -64,7 +66,7 @@ export function startWorker({
     await migrate(databaseUrl);
     const db = new Database(databaseUrl, log);
     teardown.add(() => db.close());
-    const notifications = new Notifications(databaseUrl, log);
+    const notifications = new Notifications(databaseUrl, log, WORKER_CONNECTION);
     teardown.add(() => notifications.close());
 
     const eventRelay = await startEventRelay({ db, notifications, env, log }, observers);
@@ -88,7 +90,7 @@ export function startWorker({
       namespace,
       taskQueue,
       workflowBundle: { codePath: WORKFLOW_BUNDLE },
-      activities: createActivities(db),
+      activities: countingCommits(createActivities(db)),
     });
     const stopped = worker.run();
     teardown.add(async () => {
@@ -116,8 +118,10 @@ export function startWorker({
 
     const readiness = () =>
       checkReadiness(db, notifications, {
-        temporal: () => temporal.workflowService.describeNamespace({ namespace }),
-        running: () => worker.getState() === 'RUNNING',
+        needed: {
+          temporal: () => temporal.workflowService.describeNamespace({ namespace }),
+          running: () => worker.getState() === 'RUNNING',
+        },
       });
     return { stop: teardown.run, stopped, readiness };
   });

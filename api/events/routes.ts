@@ -17,7 +17,7 @@ import type { Queries } from '../../store/database.js';
 import { positionBeforeLast, publishCommitted, readHead, readLog } from '../../store/events/log.js';
 import { header } from '../access/authenticate.js';
 import type { Api, ApiContext } from '../context.js';
-import { route } from '../route.js';
+import { route, waiting } from '../route.js';
 import { watchKey } from './revocation.js';
 import { EventStream } from './stream.js';
 import { LogTail } from './tail.js';
@@ -90,7 +90,7 @@ function streamRoute(app: Api, context: ApiContext): void {
     },
   });
 
-  app.get('/events/stream', { ...options, exposeHeadRoute: false }, async (request, reply) => {
+  app.get('/events/stream', { ...waiting(options), exposeHeadRoute: false }, async (request, reply) => {
     if (streams.size >= maxStreams) {
       throw new Refusal(
         'overloaded',

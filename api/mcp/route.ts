@@ -22,7 +22,7 @@ function fetchWithin(app: Api): typeof fetch {
 /** Streamable HTTP with no sessions, so any API process can answer any request. */
 export function mcpRoute(app: Api, identify: Identify): void {
   const fetch = fetchWithin(app);
-  const options = { config: { role: 'viewer' }, schema: { hide: true } } as const;
+  const options = { config: { role: 'viewer', waits: true }, schema: { hide: true } } as const;
   requireKeys(app, identify);
 
   app.post('/mcp', options, async (request, reply) => {

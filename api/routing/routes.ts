@@ -7,7 +7,7 @@ import { explainTask } from '../../store/routing/explain.js';
 import { readTask } from '../../store/tasks/read.js';
 import type { Api, ApiContext } from '../context.js';
 import { hangUpOf } from '../mcp/hang-up.js';
-import { idParams, noContent, route } from '../route.js';
+import { idParams, noContent, route, waiting } from '../route.js';
 import { repeatHeaders, withHeaders } from '../tasks/headers.js';
 import { agentRoutes } from './agents.js';
 import { configurationRoutes } from './configuration.js';
@@ -22,15 +22,17 @@ export function routingRoutes(app: Api, context: ApiContext): void {
 
   app.post(
     '/tasks/next',
-    route(
-      'member',
-      'tasks.next',
-      'Claim and start the best ready task that the caller may take; 204 if there is none',
-      {
-        headers: repeatHeaders,
-        body: pullSchema,
-        response: { 200: taskSchema(), ...noContent },
-      },
+    waiting(
+      route(
+        'member',
+        'tasks.next',
+        'Claim and start the best ready task that the caller may take; 204 if there is none',
+        {
+          headers: repeatHeaders,
+          body: pullSchema,
+          response: { 200: taskSchema(), ...noContent },
+        },
+      ),
     ),
     async (request, reply) => {
       const task = await takeNext(

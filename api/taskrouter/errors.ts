@@ -1,5 +1,6 @@
 import type { FastifyReply } from 'fastify';
 import { type Problem, PROBLEM_STATUS, type ProblemCode } from '../../shared/problems.js';
+import { refusalsTotal } from '../monitoring/metrics.js';
 
 /** Whatever is not listed is invalid input or an illegal change, which Twilio does not tell apart. */
 const ANSWERS: Partial<Record<ProblemCode, [status: number, code: number]>> = {
@@ -41,6 +42,7 @@ function messageOf({ detail, errors }: Problem): string {
 }
 
 export function sendError(reply: FastifyReply, problem: Problem, moreInfo: string): FastifyReply {
+  refusalsTotal.inc({ code: problem.code });
   const isLate = problem.code === 'offer_closed' && problem.detail.includes('is rescinded');
   const [status, code] =
     ANSWERS[problem.code] ??

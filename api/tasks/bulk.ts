@@ -23,6 +23,8 @@ import { repeatHeaders } from './headers.js';
 import { createAs, sendAs } from './requests.js';
 
 const AT_ONCE = 32;
+/** All bulks together get this share of the commands in flight, so that other callers are still served. */
+const SHARE_OF_COMMANDS = 1 / 8;
 
 const bodyOf = <Item extends z.ZodType>(item: Item) =>
   z.strictObject({ items: z.array(item).max(MAX_BULK_ITEMS) });
@@ -75,7 +77,8 @@ function runAll(
   );
 }
 
-export function bulkRoute(app: Api, { tasks, closing }: ApiContext): void {
+export function bulkRoute(app: Api, { tasks, commands, closing }: ApiContext): void {
+  const inTurn = pLimit(Math.ceil(commands.limit * SHARE_OF_COMMANDS));
   const body = bodyOf(bulkItemSchema);
   const anyItems = bodyOf(z.unknown());
   app.post(
@@ -93,15 +96,17 @@ export function bulkRoute(app: Api, { tasks, closing }: ApiContext): void {
       ),
     },
     async (request) => ({
-      results: await runAll(request.body.items, async (item, index) => {
-        if (closing.aborted)
-          return resultOf(
-            refused({ code: 'unavailable', detail: 'Baton is stopping. This item was not sent.' }),
+      results: await runAll(request.body.items, (item, index) =>
+        inTurn(async () => {
+          if (closing.aborted)
+            return resultOf(
+              refused({ code: 'unavailable', detail: 'Baton is stopping. This item was not sent.' }),
+            );
+          return runItem(tasks, request, item, index).catch((error: unknown) =>
+            resultOf(refused(toProblem(error, request))),
           );
-        return runItem(tasks, request, item, index).catch((error: unknown) =>
-          resultOf(refused(toProblem(error, request))),
-        );
-      }),
+        }),
+      ),
     }),
   );
 }

@@ -6,18 +6,20 @@ import type { TaskAddress } from '../../shared/tasks/address.js';
 import type { Command } from '../../shared/tasks/commands.js';
 import { decideCreation } from '../../shared/tasks/decide.js';
 import type { Creation } from '../../shared/tasks/fields.js';
-import { type Outcome, refused } from '../../shared/tasks/outcome.js';
-import { creationRequest } from '../../shared/tasks/repeats.js';
+import { type Outcome, refused, type Refused } from '../../shared/tasks/outcome.js';
+import { creationRequest, type Request } from '../../shared/tasks/repeats.js';
 import type { Task } from '../../shared/tasks/task.js';
 import type { Database } from '../../store/database.js';
 import { settleCreation } from '../../store/tasks/create.js';
 import { settle } from '../../store/tasks/settle.js';
-import type { OutcomeWatch } from './outcome-watch.js';
+import type { CommandsInFlight } from '../load/commands-in-flight.js';
+import type { AwaitOutcome, OutcomeWatch } from './outcome-watch.js';
 
 export interface GatewayParts {
   db: Database;
   workflows: TaskWorkflows;
   outcomes: OutcomeWatch;
+  commands: CommandsInFlight;
   timeoutMs: number;
   log: Log;
 }
@@ -25,7 +27,7 @@ export interface GatewayParts {
 /** How soon a creation looks again while another request is creating the same id. */
 const RIVAL_CREATION_MS = 50;
 
-function outcomeUnknown(request_id: string): Outcome {
+export function outcomeUnknown(request_id: string): Refused {
   return refused({
     code: 'outcome_unknown',
     detail: `No answer came in time, and the request may still apply. Repeat it with "Idempotency-Key: ${request_id}".`,
@@ -60,9 +62,9 @@ export class TaskGateway {
     const { request_id } = creation;
     const deadline = Date.now() + timeoutMs;
 
-    return outcomes.during(address, creationRequest(request_id), async (awaitOutcome) => {
+    return this.#inFlight(address, creationRequest(request_id), async (awaitOutcome) => {
       const decision = decideCreation(address, creation, Date.now());
-      while (Date.now() < deadline) {
+      while (Date.now() < deadline && !outcomes.hasGivenUp) {
         const settled = await settleCreation(db, { address, request_id, decision }, repeatable);
         if (settled || !decision.ok) return settled ?? decision;
 
@@ -78,11 +80,11 @@ export class TaskGateway {
   }
 
   send(address: TaskAddress, given: Command, repeatable: boolean): Promise<Outcome> {
-    const { db, workflows, outcomes, timeoutMs } = this.parts;
+    const { db, workflows, timeoutMs } = this.parts;
     const { request_id } = given;
     const deadline = Date.now() + timeoutMs;
 
-    return outcomes.during(address, given, async (awaitOutcome) => {
+    return this.#inFlight(address, given, async (awaitOutcome) => {
       const settled = await settle(db, address, given, repeatable);
       if (settled.outcome) return settled.outcome;
 
@@ -94,6 +96,12 @@ export class TaskGateway {
       );
       return answered ?? (await awaitOutcome(deadline)) ?? outcomeUnknown(request_id);
     });
+  }
+
+  #inFlight(address: TaskAddress, request: Request, work: (awaitOutcome: AwaitOutcome) => Promise<Outcome>) {
+    const { workspace, id: task_id } = address;
+    const facts = { command: request.name, workspace, task_id, request_id: request.request_id };
+    return this.parts.commands.run(facts, () => this.parts.outcomes.during(address, request, work));
   }
 
   /** Calls Temporal. A failure becomes an answer that says whether anything can have been sent. */

@@ -7,7 +7,8 @@ import { DataFolder, settingsWithRunning } from '../data-folder.js';
 // Servers are imported when they are asked for, so that the other commands start quickly.
 
 async function runWorker(): Promise<void> {
-  const { createLog, runUntilStopped, withAccount } = await import('./process.js');
+  const { runUntilStopped, withAccount } = await import('./process.js');
+  const { createLog } = await import('./log.js');
   const { installRuntime } = await import('../../worker/runtime.js');
   const { serveWorkerHealth } = await import('./worker-health.js');
   const { startWorker } = await import('../../worker/start.js');
@@ -24,11 +25,13 @@ async function runWorker(): Promise<void> {
 }
 
 async function runApi(): Promise<void> {
-  const { adminKeyOf, createLog, runUntilStopped, withAccount } = await import('./process.js');
+  const { adminKeyOf, runUntilStopped, withAccount } = await import('./process.js');
+  const { createLog } = await import('./log.js');
   const { startApi } = await import('../../api/start.js');
-  const env = withAccount(settingsWithRunning());
+  const given = withAccount(settingsWithRunning());
+  const env = { ...given, BATON_ADMIN_KEY: adminKeyOf(given) };
   await runUntilStopped(async ({ teardown }) => {
-    const api = await startApi(env, adminKeyOf(env), createLog(env, 'info'));
+    const api = await startApi(env, createLog(env, 'info'));
     teardown.add(() => api.stop());
     console.log(`The API is ready at ${api.url}`);
   });

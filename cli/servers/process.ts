@@ -1,8 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { pino, type Logger } from 'pino';
-import { z } from 'zod';
-import { choice } from '../../shared/input/fields.js';
-import { type Environment, readSettings } from '../../shared/settings.js';
+import { collectDefaultMetrics } from 'prom-client';
+import type { Environment } from '../../shared/settings.js';
 import { SetupError } from '../../shared/setup-error.js';
 import { Teardown } from '../../shared/teardown.js';
 import { generateKey } from '../../store/access/keys.js';
@@ -10,14 +8,6 @@ import { DataFolder } from '../data-folder.js';
 
 const HARD_DEADLINE_MS = 45_000;
 const MIN_ADMIN_KEY_LENGTH = 8;
-
-export function createLog(env: Environment, byDefault: 'info' | 'warn'): Logger {
-  const level = choice(['debug', 'info', 'warn', 'error', 'silent']).default(byDefault);
-  return pino(
-    { level: readSettings(z.object({ BATON_LOG_LEVEL: level }), env).BATON_LOG_LEVEL },
-    pino.destination(2),
-  );
-}
 
 export function adminKeyOf(env: Environment): string {
   const key = env.BATON_ADMIN_KEY?.trim() || new DataFolder(env).secret('admin-key', generateKey);
@@ -60,6 +50,9 @@ export async function runUntilStopped(
   ended.catch(() => undefined);
   // The terminal may be gone by the time that the stop has something to say.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+  // At its default of 10 ms, watching the event loop would be most of what an idle process does.
+  collectDefaultMetrics({ eventLoopMonitoringPrecision: 500 });
 
   try {
     await start({ teardown, watch });

@@ -12,7 +12,8 @@ import { queryNumber } from '../../shared/input/query.js';
 import { type Environment, readSettings } from '../../shared/settings.js';
 import { DataFolder } from '../data-folder.js';
 import { signInLink } from '../demo/sign-in-link.js';
-import { adminKeyOf, createLog, type Lifetime, runUntilStopped, withAccount } from './process.js';
+import { createLog } from './log.js';
+import { adminKeyOf, type Lifetime, runUntilStopped, withAccount } from './process.js';
 
 const progress = (message: string) => console.log(chalk.dim(`${message}…`));
 
@@ -87,7 +88,6 @@ export function up(given: Environment): Promise<void> {
   return runUntilStopped(
     async (lifetime) => {
       const { teardown, watch } = lifetime;
-      const log = createLog(given, 'warn');
       const { BATON_HOST, BATON_PORT } = apiSettings(given);
       const folder = new DataFolder(given);
       folder.create();
@@ -103,6 +103,8 @@ export function up(given: Environment): Promise<void> {
       ]);
       const embedded = await embedServers(given, folder, lifetime);
       const env = withAccount({ ...given, ...embedded });
+      const apiEnv = { ...env, BATON_ADMIN_KEY: adminKey };
+      const log = createLog(apiEnv, 'warn');
       const [{ installRuntime }, { startWorker }, { startApi }] = await loading;
 
       progress('Starting the worker and the API');
@@ -110,7 +112,7 @@ export function up(given: Environment): Promise<void> {
       const worker = await startWorker({ env, log });
       teardown.add(() => worker.stop());
       watch(worker.stopped);
-      const api = await startApi(env, adminKey, log);
+      const api = await startApi(apiEnv, log);
       teardown.add(() => api.stop());
 
       teardown.add(folder.publishSettings({ ...embedded, BATON_URL: api.url }));

@@ -151,6 +151,7 @@ create table signal_outbox (
   workflow_id text not null,
   signal text,
   payload json,
+  queued_at timestamptz not null default now(),
   attempts integer not null default 0,
   due_at timestamptz not null default now()
 );
