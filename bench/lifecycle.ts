@@ -1,20 +1,23 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { BatonClient } from '../client/index.js';
-import type { CommandName } from '../shared/tasks/commands.js';
+import type { Task } from '../shared/tasks/task.js';
 import type { Engine } from './baselines/baselines.js';
 import { STEPS } from './baselines/steps.js';
 import { interleave, median, milliseconds, rate, ratio, spread } from './measure.js';
-import type { Scenario } from './scenario.js';
+import { expecting, restOf } from './rest.js';
+import type { RunningBaton, Scenario } from './scenario.js';
 
 const CALLERS = 32;
 const TASKS_A_ROUND = 128;
 const IDLE_TASKS_A_ROUND = 5;
 
-function throughRest(client: BatonClient): Engine {
+export function throughRest(baton: RunningBaton): Engine {
+  const rest = restOf(baton);
   const inputs: Record<string, object> = { assign: { assignee: 'ana' }, approve: { actor: 'ben' } };
+  const task = { title: 'Repair a payment', reviewers: ['ben'] };
   return {
-    create: async () => (await client.tasks.create({ title: 'Repair a payment', reviewers: ['ben'] })).id,
-    send: (id, step) => client.tasks.send(id, step as CommandName, { actor: 'ana', ...inputs[step] }),
+    create: async () => ((await expecting(201, rest('POST', '/tasks', task))) as Task).id,
+    send: (id, step) =>
+      expecting(200, rest('POST', `/tasks/${id}/${step}`, { actor: 'ana', ...inputs[step] })),
   };
 }
 
@@ -42,7 +45,7 @@ async function idleCommandMs(engine: Engine): Promise<number> {
 /** Create, assign, start, review and approve, each awaited: Baton through REST, beside the floor and the textbook design. */
 export const lifecycle: Scenario = async (bench) => {
   const { startBaseline } = await import('./baselines/baselines.js');
-  const baton = throughRest((await bench.startBaton()).client);
+  const baton = throughRest(await bench.startBaton());
   const floor = await startBaseline(bench, 'floor');
   const textbook = await startBaseline(bench, 'textbook');
   const onEachSide = (measure: (engine: Engine) => Promise<number>) =>

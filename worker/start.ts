@@ -21,6 +21,7 @@ import { startLoop } from './loop.js';
 import { countingCommits } from './metrics.js';
 import { registerSearchAttributes } from './search-attributes.js';
 import { startSignalRelay } from './signals/relay.js';
+import { releaseStickyQueues } from './sticky-queues.js';
 import { startCallbackRelay } from './taskrouter/relay.js';
 
 export interface WorkerOptions {
@@ -46,7 +47,7 @@ export const WORKER_TUNING = {
   maxCachedWorkflows: 500,
   maxConcurrentWorkflowTaskExecutions: 64,
   maxConcurrentLocalActivityExecutions: 64,
-  // After a crash, this is how long a task's next command waits for the worker that had it cached.
+  // How long a command waits for a worker that has died with its task cached, if no other has started since.
   stickyQueueScheduleToStartTimeout: '2 seconds',
   shutdownGraceTime: '5 seconds',
 } as const;
@@ -83,6 +84,7 @@ export function startWorker({
     const temporal = temporalClient(settings);
     teardown.add(() => temporal.connection.close());
     await registerSearchAttributes(temporal);
+    await releaseStickyQueues(db, temporal);
 
     const worker = await Worker.create({
       ...WORKER_TUNING,

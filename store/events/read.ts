@@ -23,3 +23,10 @@ export function readHistory(
     query,
   );
 }
+
+/** The tasks that the newest events are about. */
+export function lastChangedTasks(db: Queries, events: number): Promise<TaskAddress[]> {
+  return db.rows(sql`
+    select distinct workspace, task_id as id
+    from (select workspace, task_id from events order by seq desc limit ${events}) newest where task_id is not null`);
+}

@@ -1,5 +1,7 @@
 import { taskWhen } from '../../support/baton.js';
+import { cutOffDatabase } from '../../support/outage.js';
 import { taskIn } from '../../support/tasks.js';
+import { connectTemporal } from '../../support/temporal.js';
 import { startTimeSkippingBaton } from '../../support/time-skipping.js';
 
 const DAY = 86_400;
@@ -61,4 +63,21 @@ test('an authorization that nobody grants cancels the task, and one that is gran
   const cancelled = await taskWhen(admin, ignored.id, ({ closed_at }) => closed_at);
   expect(cancelled).toMatchObject({ status: 'cancelled', status_reason: 'Authorization timed out' });
   expect(await admin.tasks.comment(granted.id, { note: 'Still open' })).toMatchObject({ status: 'assigned' });
+});
+
+test("an hour without Postgres uses a few percent of a workflow's history, and loses no signal", async () => {
+  const { id } = await taskIn(baton.workspace, 'assigned');
+  const temporal = connectTemporal(baton.env);
+  const handle = temporal.workflow.getHandle(baton.workspace.workflowId(id));
+  const restore = await cutOffDatabase(baton.env);
+  await handle.signal('start', { actor: 'ana' });
+  await baton.skip('1 hour');
+  const { events } = await handle.fetchHistory();
+  await temporal.connection.close();
+  await restore();
+  await baton.skip('1 minute');
+
+  expect(events.filter((event) => event.timerFiredEventAttributes).length).toBeGreaterThan(100);
+  expect(events.length).toBeLessThan(51_200 * 0.03);
+  await taskWhen(admin, id, ({ status }) => status === 'in_progress');
 });
