@@ -9,7 +9,7 @@ import { Teardown } from '../shared/teardown.js';
 import { Database, databaseUrlIn } from '../store/database.js';
 import { migrate } from '../store/migrate.js';
 import { Notifications } from '../store/notifications.js';
-import { identifyByKey } from './access/authenticate.js';
+import { identifyCallers } from './access/identify.js';
 import { createApp } from './app.js';
 import { CommandsInFlight } from './load/commands-in-flight.js';
 import { WaitingRoom } from './routing/waiting-room.js';
@@ -69,7 +69,7 @@ export function startApi(env: Environment & { BATON_ADMIN_KEY: string }, log: Lo
       closing: closing.signal,
     };
 
-    const app = await createApp(context, identifyByKey(db, env.BATON_ADMIN_KEY), log);
+    const app = await createApp(context, identifyCallers(db, env.BATON_ADMIN_KEY, env, log), log);
     teardown.add(async () => {
       closing.abort();
       const drainMs = own.BATON_DRAIN_SECONDS * 1000;

@@ -1,7 +1,10 @@
 import fastifyCookie from '@fastify/cookie';
 import { temporalSettings } from '../../client/signals/connection.js';
+import { oidcSettings } from '../../shared/access/oidc-settings.js';
 import { type Identify, requireKeys } from '../access/authenticate.js';
+import { Provider } from '../access/provider.js';
 import type { Api, ApiContext } from '../context.js';
+import { oidcRoutes } from './oidc.js';
 import { pageRoutes } from './pages.js';
 import { acceptSessions, sessionRoutes } from './sessions.js';
 
@@ -9,7 +12,10 @@ import { acceptSessions, sessionRoutes } from './sessions.js';
 export async function serveConsole(app: Api, context: ApiContext, identify: Identify): Promise<void> {
   await app.register(fastifyCookie);
   acceptSessions(app, context);
-  sessionRoutes(app, context, identify);
+  const oidc = oidcSettings(context.env);
+  const provider = oidc?.clientId ? new Provider(oidc, app.log) : undefined;
+  sessionRoutes(app, context, identify, provider);
+  if (provider) oidcRoutes(app, context, provider);
   await app.register(pageRoutes);
 
   const ui = context.env.BATON_TEMPORAL_UI_URL?.trim().replace(/\/+$/, '');

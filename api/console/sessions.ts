@@ -1,14 +1,17 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { buildEndSessionUrl } from 'openid-client';
 import { z } from 'zod';
 import { Refusal } from '../../shared/problems.js';
+import { revokeExpiringKey } from '../../store/access/keys.js';
 import {
-  endSession,
   issueToken,
-  keyOfSession,
   LIFETIME_SECONDS,
-  spendLink,
+  readSession,
+  type Secrets,
+  spendToken,
 } from '../../store/console/tokens.js';
 import { header, type Identify } from '../access/authenticate.js';
+import type { Provider } from '../access/provider.js';
 import type { Api, ApiContext } from '../context.js';
 import { publicUrlOf } from '../public-url.js';
 
@@ -36,43 +39,64 @@ export function acceptSessions(app: Api, { db }: ApiContext): void {
     const token = request.cookies[COOKIE];
     if (!token) return;
     assertFromConsole(request);
-    const key = await keyOfSession(db, token);
-    if (!key) throw new Refusal('unauthenticated', 'This session has ended. Sign in again.');
-    request.headers.authorization = `Bearer ${key}`;
+    const session = await readSession(db, token);
+    if (!session) throw new Refusal('unauthenticated', 'This session has ended. Sign in again.');
+    request.headers.authorization = `Bearer ${session.key}`;
   });
 }
 
-export function sessionRoutes(app: Api, { db, env }: ApiContext, identify: Identify): void {
+export async function openSession(
+  { db, env }: ApiContext,
+  reply: FastifyReply,
+  secrets: Secrets,
+  seconds = LIFETIME_SECONDS.session,
+): Promise<void> {
+  const token = await issueToken(db, 'session', secrets, seconds);
+  const secure = publicUrlOf(reply.request, env).startsWith('https:');
+  reply.setCookie(COOKIE, token, { httpOnly: true, sameSite: 'strict', secure, path: '/', maxAge: seconds });
+}
+
+/** Where the browser signs out at the provider too, if the provider is up and has such a page. */
+async function providerSignOut(
+  provider: Provider,
+  idToken: string,
+  home: string,
+): Promise<string | undefined> {
+  const configuration = await provider.configuration().catch(() => undefined);
+  if (!configuration?.serverMetadata().end_session_endpoint) return undefined;
+  return buildEndSessionUrl(configuration, { id_token_hint: idToken, post_logout_redirect_uri: home }).href;
+}
+
+export function sessionRoutes(app: Api, context: ApiContext, identify: Identify, provider?: Provider): void {
+  const { db, env } = context;
   const body = z.strictObject({ key: secret, link: secret }).partial();
+
+  app.get('/console/sign-in', { schema: { hide: true } }, () => ({
+    provider: provider?.settings.name ?? null,
+  }));
 
   app.post('/console/session', { schema: { hide: true, body } }, async (request, reply) => {
     assertFromConsole(request);
     const { link } = request.body;
-    const key = link ? await spendLink(db, link) : request.body.key;
+    const key = link ? (await spendToken(db, 'link', link))?.key : request.body.key;
     if (!key)
       throw new Refusal(
         'unauthenticated',
         `${link ? 'This link has been used or has expired. ' : ''}Sign in with a key.`,
       );
     await identify(key, undefined);
-    const token = await issueToken(db, 'session', key);
-    const secure = publicUrlOf(request, env).startsWith('https:');
-    return reply
-      .setCookie(COOKIE, token, {
-        httpOnly: true,
-        sameSite: 'strict',
-        secure,
-        path: '/',
-        maxAge: LIFETIME_SECONDS.session,
-      })
-      .code(204)
-      .send();
+    await openSession(context, reply, { key });
+    return reply.code(204).send();
   });
 
   app.delete('/console/session', { schema: { hide: true } }, async (request, reply) => {
     assertFromConsole(request);
-    await endSession(db, request.cookies[COOKIE] ?? '');
-    return reply.clearCookie(COOKIE, { path: '/' }).code(204).send();
+    const session = await spendToken(db, 'session', request.cookies[COOKIE] ?? '');
+    reply.clearCookie(COOKIE, { path: '/' });
+    if (!session?.idToken) return { next: '/' };
+    await revokeExpiringKey(db, session.key);
+    const home = `${publicUrlOf(request, env)}/`;
+    return { next: (provider && (await providerSignOut(provider, session.idToken, home))) ?? '/' };
   });
 
   // This takes the key itself, so that a session cannot renew itself for ever.
@@ -81,7 +105,7 @@ export function sessionRoutes(app: Api, { db, env }: ApiContext, identify: Ident
     { schema: { hide: true, body: z.strictObject({ key: secret }) } },
     async (request, reply) => {
       await identify(request.body.key, undefined);
-      const token = await issueToken(db, 'link', request.body.key);
+      const token = await issueToken(db, 'link', request.body);
       // A fragment reaches no proxy's log.
       return reply.code(201).send({ url: `${publicUrlOf(request, env)}/#link=${token}` });
     },

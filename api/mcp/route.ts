@@ -1,5 +1,5 @@
 import { BatonClient } from '../../client/client.js';
-import { header, type Identify, requireKeys } from '../access/authenticate.js';
+import { bearerOf, type Identify, requireKeys } from '../access/authenticate.js';
 import type { Api } from '../context.js';
 import { toolCallSignal } from './hang-up.js';
 
@@ -30,7 +30,7 @@ export function mcpRoute(app: Api, identify: Identify): void {
     const { createMcpServer } = await import('./server.js');
     const { StreamableHTTPServerTransport } =
       await import('@modelcontextprotocol/sdk/server/streamableHttp.js');
-    const key = header(request, 'authorization')?.replace(/^Bearer +/i, '');
+    const key = bearerOf(request);
     const server = createMcpServer(new BatonClient({ key, workspace: request.caller.workspace, fetch }));
     const transport = new StreamableHTTPServerTransport({
       sessionIdGenerator: undefined,

@@ -6,6 +6,7 @@ import { viewOf } from '../../store/routing/desk.js';
 import { explainTask } from '../../store/routing/explain.js';
 import { readTask } from '../../store/tasks/read.js';
 import type { Api, ApiContext } from '../context.js';
+import { watchKey } from '../events/revocation.js';
 import { hangUpOf } from '../mcp/hang-up.js';
 import { idParams, noContent, route, waiting } from '../route.js';
 import { repeatHeaders, withHeaders } from '../tasks/headers.js';
@@ -35,12 +36,11 @@ export function routingRoutes(app: Api, context: ApiContext): void {
       ),
     ),
     async (request, reply) => {
-      const task = await takeNext(
-        context,
-        request.caller,
-        parseInput(pullSchema, withHeaders(request, request.body)),
-        hangUpOf(reply),
-      );
+      const pull = parseInput(pullSchema, withHeaders(request, request.body));
+      const keyEnded = new AbortController();
+      const stopWatching = watchKey(context, request, () => keyEnded.abort());
+      const gone = AbortSignal.any([hangUpOf(reply), keyEnded.signal]);
+      const task = await takeNext(context, request.caller, pull, gone).finally(stopWatching);
       return task ?? reply.code(204).send(undefined);
     },
   );

@@ -13,6 +13,7 @@ export const keySchema = z.object({
   agent: z.string(),
   role: z.enum(ROLES),
   created_at: z.iso.datetime(),
+  expires_at: z.iso.datetime().nullable().describe('Set on the key that stands for a sign-in through OIDC'),
 });
 
 export const issuedKeySchema = keySchema.extend({ key: z.string().describe('Shown only this once') });

@@ -1,53 +1,62 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import { CompactEncrypt, compactDecrypt } from 'jose';
+import { EncryptJWT, jwtDecrypt } from 'jose';
 import sql from 'sql-template-tag';
 import { hashKey } from '../access/keys.js';
 import type { Queries } from '../database.js';
 
 export const LIFETIME_SECONDS = { session: 7 * 86_400, link: 15 * 60 };
 
-interface Sealed {
-  sealed_key: string;
+/** What a token stands for. */
+export interface Secrets {
+  key: string;
+  /** From a sign-in through the provider, which wants it back at sign-out. */
+  idToken?: string;
 }
 
-const secretOf = (token: string) => createHmac('sha256', token).update('seal').digest();
-
-async function unseal(token: string, row: Sealed | undefined): Promise<string | undefined> {
-  return row && new TextDecoder().decode((await compactDecrypt(row.sealed_key, secretOf(token))).plaintext);
+interface Row {
+  sealed: string;
 }
 
-/** A token that stands for a key. Neither the token nor the database gives the key away alone. */
+const sealOf = (token: string) => createHmac('sha256', token).update('seal').digest();
+
+async function unseal(token: string, row: Row | undefined): Promise<Secrets | undefined> {
+  return row && (await jwtDecrypt<Secrets>(row.sealed, sealOf(token))).payload;
+}
+
+/** Neither the token nor the database gives the secrets away alone. */
 export async function issueToken(
   db: Queries,
   kind: keyof typeof LIFETIME_SECONDS,
-  key: string,
+  secrets: Secrets,
+  seconds = LIFETIME_SECONDS[kind],
 ): Promise<string> {
   const token = randomBytes(32).toString('base64url');
-  const sealed = await new CompactEncrypt(new TextEncoder().encode(key))
+  const sealed = await new EncryptJWT({ ...secrets })
     .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
-    .encrypt(secretOf(token));
+    .encrypt(sealOf(token));
   await db.write(sql`delete from console_tokens where expires_at < now()`);
   await db.write(sql`
-    insert into console_tokens (token_hash, kind, sealed_key, expires_at)
-    values (${hashKey(token)}, ${kind}, ${sealed}, now() + make_interval(secs => ${LIFETIME_SECONDS[kind]}))`);
+    insert into console_tokens (token_hash, kind, sealed, expires_at)
+    values (${hashKey(token)}, ${kind}, ${sealed}, now() + make_interval(secs => ${seconds}))`);
   return token;
 }
 
-export async function keyOfSession(db: Queries, token: string): Promise<string | undefined> {
-  const row = await db.row<Sealed>(sql`
-    select sealed_key from console_tokens
+export async function readSession(db: Queries, token: string): Promise<Secrets | undefined> {
+  const row = await db.row<Row>(sql`
+    select sealed from console_tokens
     where token_hash = ${hashKey(token)} and kind = 'session' and expires_at > now()`);
   return unseal(token, row);
 }
 
-export async function spendLink(db: Queries, token: string): Promise<string | undefined> {
-  const row = await db.row<Sealed>(sql`
+/** Ends a session or uses up a link, and returns what it stood for. */
+export async function spendToken(
+  db: Queries,
+  kind: keyof typeof LIFETIME_SECONDS,
+  token: string,
+): Promise<Secrets | undefined> {
+  const row = await db.row<Row>(sql`
     delete from console_tokens
-    where token_hash = ${hashKey(token)} and kind = 'link' and expires_at > now()
-    returning sealed_key`);
+    where token_hash = ${hashKey(token)} and kind = ${kind} and expires_at > now()
+    returning sealed`);
   return unseal(token, row);
-}
-
-export async function endSession(db: Queries, token: string): Promise<void> {
-  await db.write(sql`delete from console_tokens where token_hash = ${hashKey(token)}`);
 }

@@ -39,6 +39,7 @@ function Keys({ reveal }: Props) {
               Agent: ({ agent }) => agent,
               Role: ({ role }) => words(role),
               Created: ({ created_at }) => <Time at={created_at} />,
+              Expires: ({ expires_at }) => (expires_at ? <Time at={expires_at} /> : 'Never'),
               Actions: ({ id, agent }) => (
                 <FormButton label="Revoke" onSubmit={() => keys.revoke(id)}>
                   <p>This key of {agent} stops working at once, and its sessions end.</p>

@@ -27,17 +27,31 @@ export const queries = new QueryClient({
 export const hasCode = (error: unknown, code: Problem['code']) =>
   error instanceof BatonError && error.code === code;
 
-async function changeSession(method: string, body?: object): Promise<void> {
-  const response = await fetchAsConsole('/console/session', { method, body: JSON.stringify(body) });
+async function ask(method: string, path: string, body?: object): Promise<Response> {
+  const response = await fetchAsConsole(`/console/${path}`, { method, body: JSON.stringify(body) });
   if (!response.ok) throw errorFor((await response.json()) as Problem);
+  return response;
+}
+
+/** The name of the OIDC provider, if there is one. */
+export async function providerName(): Promise<string | null> {
+  return ((await (await ask('GET', 'sign-in')).json()) as { provider: string | null }).provider;
+}
+
+export async function signIn(proof: { key: string } | { link: string }): Promise<void> {
+  await ask('POST', 'session', proof);
   sessionStorage.clear();
 }
 
-export const signIn = (proof: { key: string } | { link: string }) => changeSession('POST', proof);
+export function signInThroughProvider(): void {
+  sessionStorage.clear();
+  location.assign(`/console/oidc/start?next=${encodeURIComponent(location.pathname + location.search)}`);
+}
 
 export async function signOut(): Promise<void> {
-  await changeSession('DELETE');
-  location.assign('/');
+  const { next } = (await (await ask('DELETE', 'session')).json()) as { next: string };
+  sessionStorage.clear();
+  location.assign(next);
 }
 
 export const consoleSettings = () =>

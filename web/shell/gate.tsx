@@ -1,14 +1,17 @@
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useMemo, useState } from 'react';
 import { BatonClient } from '../../client/client.js';
+import { SIGN_IN_FAILURES } from '../../shared/access/sign-in.js';
 import logo from '../logo.svg';
 import { Field, Form } from '../ui/form.js';
-import { Failure, Loaded } from '../ui/states.js';
-import { connection, hasCode, queries, signIn } from './api.js';
+import { Failure, Loaded, Loading } from '../ui/states.js';
+import { connection, hasCode, providerName, queries, signIn, signInThroughProvider } from './api.js';
 import { SessionContext } from './session.js';
 
-const link = new URLSearchParams(location.hash.slice(1)).get('link');
-if (link) history.replaceState(null, '', location.pathname);
+const fragment = new URLSearchParams(location.hash.slice(1));
+const link = fragment.get('link');
+const providerFailure = new Map(Object.entries(SIGN_IN_FAILURES)).get(fragment.get('failure') ?? '');
+if (link || providerFailure) history.replaceState(null, '', location.pathname);
 const linkFailure = link ? signIn({ link }).catch((error: unknown) => error) : Promise.resolve();
 // Pasting a link into an open console changes only the fragment.
 addEventListener('hashchange', () => location.reload());
@@ -18,13 +21,30 @@ function SignIn({ onDone }: { onDone: () => unknown }) {
     queryKey: ['link'],
     queryFn: async () => (await linkFailure) ?? null,
   });
+  const { data: provider, isPending } = useQuery({ queryKey: ['provider'], queryFn: providerName });
+  if (isPending) return <Loading />;
   return (
     <main className="sign-in">
       <img src={logo} alt="" width={40} height={40} />
       <h1>Sign in to Baton</h1>
-      <Failure error={failure} />
+      <Failure error={failure ?? providerFailure} />
+      {provider && (
+        <>
+          <button className="primary" onClick={signInThroughProvider} autoFocus>
+            Sign in with {provider}
+          </button>
+          <p className="muted">Or use a key.</p>
+        </>
+      )}
       <Form action="Sign in" onSubmit={(text) => signIn({ key: text('key') })} onDone={onDone}>
-        <Field label="Key" name="key" type="password" autoComplete="current-password" required autoFocus />
+        <Field
+          label="Key"
+          name="key"
+          type="password"
+          autoComplete="current-password"
+          required
+          autoFocus={!provider}
+        />
       </Form>
       <p className="muted">An admin can make you a key under Settings.</p>
     </main>
