@@ -19,6 +19,15 @@ module.exports = {
       from: { path: `^${layer}/` },
       to: { dependencyTypes: ['local'], pathNot: `^(${[layer, ...allowed].join('|')})/` },
     })),
+    {
+      name: 'the-chaos-checker-uses-none-of-the-rules-that-it-checks',
+      from: { path: '^chaos/checker/' },
+      to: {
+        dependencyTypes: ['local'],
+        pathNot: '^(chaos/|shared/(json|setup-error))',
+        dependencyTypesNot: ['type-only'],
+      },
+    },
     { name: 'no-cycles', from: {}, to: { circular: true } },
     {
       name: 'workflows-import-only-activity-types',
