@@ -50,10 +50,16 @@ function answer({ id, agent, task_id }: Offer, verb: 'accept' | 'reject'): Order
   };
 }
 
-function pull(): Order<Task | undefined> {
+/** An empty answer is not remembered, and an attempt that was given up may still claim. So an id is kept until it gives a task. */
+function pull(isOver: () => boolean): Order<Task | undefined> {
   return {
     what: `pull by ${PULLER}`,
-    send: (api, request_id) => api.as(PULLER).tasks.next({ project: PROJECT, request_id }),
+    async send(api, request_id) {
+      let task: Task | undefined;
+      while (!task && !isOver())
+        task = await api.as(PULLER).tasks.next({ project: PROJECT, request_id, wait_seconds: 1 });
+      return task;
+    },
     mark: (_requestId, task) => task && `pull ${task.id} ${task.version}`,
     task: (task) => task,
   };
@@ -82,7 +88,7 @@ export async function answerOffers(caller: Caller, isOver: () => boolean): Promi
 
 export async function pullTasks(caller: Caller, isOver: () => boolean): Promise<void> {
   while (!isOver()) {
-    await caller.order(pull());
+    await caller.order(pull(isOver));
     await caller.pause();
     await finishOwnTasks(caller, PULLER);
   }

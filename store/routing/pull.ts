@@ -94,9 +94,9 @@ export function pickTask(db: Database, requester: Requester, wishes: Wishes): Pr
   });
 }
 
-/** Ends the hold. A pick that was claimed is kept for repeats of its request. */
-export async function endPick(db: Queries, { seq }: Pick, claimed: boolean): Promise<void> {
-  const ending = claimed ? sql`update pulls set held_until = '-infinity'` : sql`delete from pulls`;
+/** Ends the hold. A pick that was or may have been claimed is kept for repeats of its request. */
+export async function endPick(db: Queries, { seq }: Pick, keep: boolean): Promise<void> {
+  const ending = keep ? sql`update pulls set held_until = '-infinity'` : sql`delete from pulls`;
   // The task may be free again already, and its news went by while it was held.
   await db.rows(
     sql`with ended as (${ending} where seq = ${seq} returning workspace) select pg_notify(${WORK_CHANNEL}, workspace) from ended`,
