@@ -8,6 +8,7 @@ import { accessRoutes } from './access/routes.js';
 import { agileRoutes } from './agile/routes.js';
 import { serveConsole } from './console/console.js';
 import type { Api, ApiContext } from './context.js';
+import { watchForChanges } from './database-outage.js';
 import { definitionRoutes } from './definitions/routes.js';
 import { eventRoutes } from './events/routes.js';
 import { groupRoutes } from './groups/routes.js';
@@ -69,6 +70,7 @@ export async function createApp(
 
   logRequests(app);
   await controlAdmission(app, context);
+  watchForChanges(app, context);
   await describeApi(app);
   monitoringRoutes(app, context);
   await serveConsole(app, context, identify);

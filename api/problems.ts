@@ -6,6 +6,7 @@ import { type Problem, PROBLEM_STATUS, problemSchema, Refusal } from '../shared/
 import { redact } from '../shared/redact.js';
 import { messageOf } from '../shared/setup-error.js';
 import { DatabaseUnavailable } from '../store/errors.js';
+import { problemOfOutage } from './database-outage.js';
 import { refusalsTotal } from './monitoring/metrics.js';
 
 export const problemBodySchema = problemSchema()
@@ -16,8 +17,8 @@ export const problemBodySchema = problemSchema()
 export function toProblem(error: unknown, request: FastifyRequest): Problem {
   if (error instanceof Refusal) return error.problem;
   if (error instanceof DatabaseUnavailable) {
-    request.log.warn({ reason: error.message }, 'Refused a request: the database is unavailable');
-    return { code: 'unavailable', detail: 'The database cannot be reached. Try again shortly.' };
+    request.log.warn({ reason: error.message }, 'A request failed: the database is unavailable');
+    return problemOfOutage(request);
   }
 
   const { statusCode = 500 } = error as Partial<FastifyError>;

@@ -50,11 +50,12 @@ export async function takeNext(
           { request_id },
         );
       }
-      await endPick(db, pick, outcome.ok);
+      // A claim that was not sent says nothing of an earlier attempt's, so a repeat must find the same pick.
+      const wasNotSent = !outcome.ok && ['unavailable', 'overloaded'].includes(outcome.error.code);
+      await endPick(db, pick, outcome.ok || wasNotSent);
       if (outcome.ok) return outcome.task;
       // These would hold for any task. Other refusals are about this one, and the next may do.
-      if (['unavailable', 'overloaded', 'wip_limit'].includes(outcome.error.code))
-        throw Refusal.from(outcome.error);
+      if (wasNotSent || outcome.error.code === 'wip_limit') throw Refusal.from(outcome.error);
       // A lock that another task has just taken is seen by the next pick, and the task is worth taking once it is free.
       if (outcome.error.code !== 'resource_locked') wishes.except.push(pick.task_id);
     }
