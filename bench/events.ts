@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { pino } from 'pino';
@@ -7,6 +6,7 @@ import type { BatonClient } from '../client/index.js';
 import { Database } from '../store/database.js';
 import { HEAD } from '../store/events/log.js';
 import { median, milliseconds, percentile, spread } from './measure.js';
+import { residentMb } from './process-usage.js';
 import type { Bench, Figures, Scenario } from './scenario.js';
 
 const SAMPLES_A_ROUND = 20;
@@ -75,8 +75,6 @@ async function streamLatencies(
   await Promise.all(reading);
   return rounds;
 }
-
-const residentMb = (pid: number) => Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)])) / 1024;
 
 /** From the commit of a whole backlog until the broker has acknowledged its last message. */
 async function drain(db: Database, broker: Broker, pid: number, count: number) {

@@ -2,12 +2,14 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Task } from '../shared/tasks/task.js';
 import type { Engine } from './baselines/baselines.js';
 import { STEPS } from './baselines/steps.js';
-import { interleave, median, milliseconds, rate, ratio, spread } from './measure.js';
+import { afterLull, interleave, median, milliseconds, rate, ratio, spread } from './measure.js';
 import { expecting, restOf } from './rest.js';
 import type { RunningBaton, Scenario } from './scenario.js';
 
 const CALLERS = 32;
-const TASKS_A_ROUND = 128;
+const TASKS_A_ROUND = 192;
+/** Until V8 has compiled the hot code, its compiler takes a share of the cores. */
+const WARM_UP_TASKS = 400;
 const IDLE_TASKS_A_ROUND = 5;
 
 export function throughRest(baton: RunningBaton): Engine {
@@ -21,13 +23,13 @@ export function throughRest(baton: RunningBaton): Engine {
   };
 }
 
-async function tasksPerSecond(engine: Engine): Promise<number> {
-  // Temporal goes on writing to its visibility store after a round. That must not fall on the next side.
-  await delay(1500);
-  return rate(TASKS_A_ROUND, CALLERS, async () => {
-    const id = await engine.create();
-    for (const step of STEPS) await engine.send(id, step);
-  });
+function tasksPerSecond(engine: Engine, tasks = TASKS_A_ROUND): Promise<number> {
+  return afterLull(() =>
+    rate(tasks, CALLERS, async () => {
+      const id = await engine.create();
+      for (const step of STEPS) await engine.send(id, step);
+    }),
+  );
 }
 
 async function idleCommandMs(engine: Engine): Promise<number> {
@@ -55,6 +57,8 @@ export const lifecycle: Scenario = async (bench) => {
       textbook: () => measure(textbook),
     });
 
+  bench.progress('warming up');
+  for (const engine of [baton, floor, textbook]) await tasksPerSecond(engine, WARM_UP_TASKS);
   bench.progress(`${CALLERS} callers`);
   const busy = await onEachSide(tasksPerSecond);
   bench.progress('one command at a time');

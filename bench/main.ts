@@ -4,9 +4,13 @@ import { suggest } from '../shared/input/wording.js';
 import { Teardown } from '../shared/teardown.js';
 import { agents } from './agents.js';
 import { agile } from './agile.js';
+import { commands } from './commands.js';
 import { definitions } from './definitions.js';
 import { events } from './events.js';
+import { flowable } from './flowable/flowable.js';
 import { lifecycle } from './lifecycle.js';
+import { lists } from './lists.js';
+import { openTasks } from './open-tasks.js';
 import { routing } from './routing.js';
 import type { Figures, Scenario } from './scenario.js';
 import { startBench } from './servers.js';
@@ -14,6 +18,10 @@ import { taskrouter } from './taskrouter.js';
 
 const SCENARIOS: Record<string, Scenario> = {
   lifecycle,
+  flowable,
+  commands,
+  lists,
+  open_tasks: openTasks,
   definitions,
   events,
   routing,

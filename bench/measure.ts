@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Spread } from './scenario.js';
 
 export function percentile(values: number[], share: number): number {
@@ -42,6 +43,12 @@ export async function rate(
     while (next < jobs) await job(next++);
   };
   return (jobs * 1000) / (await milliseconds(() => Promise.all(Array.from({ length: callers }, caller))));
+}
+
+/** Temporal goes on writing to its visibility store after a round. That must not fall on the next side. */
+export async function afterLull(measure: () => Promise<number>): Promise<number> {
+  await delay(1500);
+  return measure();
 }
 
 /** Measures every side in each round, after one round to warm up. The order turns, so that no side always runs first. */

@@ -12,8 +12,10 @@ export interface RunningBaton {
 /** A scenario's own Temporal and Postgres, as `baton up` ships them. */
 export interface Bench {
   env: Environment & { DATABASE_URL: string };
-  /** Starts `baton up` on those servers, with any further settings. */
-  startBaton(settings?: Environment): Promise<RunningBaton>;
+  /** Starts Baton on those servers, with any further settings. The command is `up` unless given. */
+  startBaton(settings?: Environment, command?: 'up' | 'worker' | 'serve'): Promise<RunningBaton>;
+  /** The URL of another, empty database on that Postgres. */
+  newDatabase(): Promise<string>;
   /** Runs when the scenario ends. */
   teardown: Teardown;
   rounds: number;

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import pg from 'pg';
 import { BatonClient } from '../client/index.js';
 import { freePort } from '../embedded/ports.js';
 import { startPostgres } from '../embedded/postgres.js';
@@ -14,15 +15,20 @@ import type { Bench, RunningBaton } from './scenario.js';
 
 const BATON = fileURLToPath(new URL('../../bin/baton.js', import.meta.url));
 
-async function startBaton(settings: Bench['env'], teardown: Teardown): Promise<RunningBaton> {
+async function startBaton(
+  command: string,
+  settings: Bench['env'],
+  teardown: Teardown,
+): Promise<RunningBaton> {
   const port = await freePort();
   const env = {
     ...settings,
     BATON_PORT: String(port),
     BATON_URL: `http://127.0.0.1:${port}`,
     BATON_ADMIN_KEY: 'benchmark-key',
+    BATON_LOG_LEVEL: 'warn',
   };
-  const child = spawn(process.execPath, [BATON, 'up'], { env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, [BATON, command], { env, stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
   teardown.add(() => child.kill() && exited);
   await new Promise((resolve, reject) => {
@@ -34,6 +40,13 @@ async function startBaton(settings: Bench['env'], teardown: Teardown): Promise<R
     client: new BatonClient({ url: env.BATON_URL, key: env.BATON_ADMIN_KEY }),
     pid: child.pid ?? 0,
   };
+}
+
+async function createDatabase(serverUrl: string, name: string): Promise<string> {
+  const client = new pg.Client(serverUrl);
+  await client.connect();
+  await client.query(`create database ${name}`).finally(() => client.end());
+  return new URL(name, serverUrl).href;
 }
 
 export async function startBench(
@@ -55,7 +68,12 @@ export async function startBench(
     teardown,
     rounds,
     progress,
-    startBaton: (settings) =>
-      startBaton({ ...env, BATON_DATA_DIR: join(dataDir, `baton-${started++}`), ...settings }, teardown),
+    startBaton: (settings, command = 'up') =>
+      startBaton(
+        command,
+        { ...env, BATON_DATA_DIR: join(dataDir, `baton-${started++}`), ...settings },
+        teardown,
+      ),
+    newDatabase: () => createDatabase(postgres.url, `bench_${started++}`),
   };
 }

@@ -8,9 +8,11 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { Admin, Consumer, stringDeserializers } from '@platformatic/kafka';
 import { freePort } from '../../dist/embedded/ports.js';
-import { kafkaClassPath } from './kafka-download.js';
+import { classPathOf, missingFor } from '../../dist/bench/maven.js';
 
-export { missingForKafka } from './kafka-download.js';
+const KAFKA = { folder: 'kafka-4.1.1', artifacts: ['org.apache.kafka:kafka_2.13:4.1.1'] };
+
+export const missingForKafka = () => missingFor(KAFKA);
 
 const run = promisify(execFile);
 const QUICK_JVM = ['-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1'];
@@ -56,7 +58,7 @@ listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config=org.apache.kafka.common.se
 
 /** A real one-node Kafka on loopback, with a plain listener and one that needs TLS and SASL. */
 export async function startKafka() {
-  const java = [...QUICK_JVM, '-cp', await kafkaClassPath()];
+  const java = [...QUICK_JVM, '-cp', await classPathOf(KAFKA)];
   const folder = await mkdtemp(join(tmpdir(), 'baton-kafka-'));
   const ports = [await freePort(), await freePort(), await freePort()];
   const password = randomBytes(12).toString('hex');
