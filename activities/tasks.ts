@@ -10,7 +10,7 @@ export function taskActivities(db: Database) {
     commit: (request: CommitRequest) => commit(db, request),
     commitCreation: (request: CreationRequest) => commitCreation(db, request),
     findTask: (address: TaskAddress) => findTask(db, address),
-    findOutcome: async (address: TaskAddress, requestId: string) =>
+    findFirstOutcome: async (address: TaskAddress, requestId: string) =>
       (await findFirstAnswer(db, address, requestId))?.outcome ?? null,
   };
 }

@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import type { AddressInfo } from 'node:net';
+import type { Client } from '@temporalio/client';
 import type { Logger } from 'pino';
 import { temporalClient, temporalSettings } from '../client/signals/connection.js';
-import { TaskWorkflows } from '../client/signals/task-workflows.js';
 import type { Environment } from '../shared/settings.js';
 import { messageOf, SetupError } from '../shared/setup-error.js';
 import { Teardown } from '../shared/teardown.js';
@@ -16,6 +16,7 @@ import { WaitingRoom } from './routing/waiting-room.js';
 import { apiSettings } from './settings.js';
 import { TaskGateway } from './tasks/gateway.js';
 import { OutcomeWatch } from './tasks/outcome-watch.js';
+import { temporalLines } from './tasks/temporal-line.js';
 
 export interface RunningApi {
   url: string;
@@ -31,7 +32,12 @@ function urlOf({ address, family, port }: AddressInfo): string {
   return `http://${family === 'IPv6' ? `[${reachable}]` : reachable}:${port}`;
 }
 
-export function startApi(env: Environment & { BATON_ADMIN_KEY: string }, log: Logger): Promise<RunningApi> {
+/** @param workersClient The Temporal client of a worker in the same process, if there is one. */
+export function startApi(
+  env: Environment & { BATON_ADMIN_KEY: string },
+  log: Logger,
+  workersClient?: Client,
+): Promise<RunningApi> {
   const teardown = new Teardown();
   return teardown.ifFails(async () => {
     const own = apiSettings(env);
@@ -48,11 +54,11 @@ export function startApi(env: Environment & { BATON_ADMIN_KEY: string }, log: Lo
     const temporal = temporalClient(settings);
     teardown.add(() => temporal.connection.close());
 
-    const workflows = new TaskWorkflows(temporal, taskQueue);
+    const line = temporalLines(temporal, taskQueue, workersClient);
     const outcomes = new OutcomeWatch(db, notifications);
     const commands = new CommandsInFlight(own.BATON_MAX_COMMANDS, log);
     const timeoutMs = own.BATON_COMMAND_TIMEOUT_SECONDS * 1000;
-    const tasks = new TaskGateway({ db, workflows, outcomes, commands, timeoutMs, log });
+    const tasks = new TaskGateway({ db, line, outcomes, commands, timeoutMs, log });
     const waitingRoom = new WaitingRoom(db, notifications);
     const closing = new AbortController();
     setMaxListeners(0, closing.signal);

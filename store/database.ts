@@ -1,3 +1,4 @@
+import type { Writable } from 'node:stream';
 import pg from 'pg';
 import sql, { join, raw, type Sql } from 'sql-template-tag';
 import type { Log } from '../shared/log.js';
@@ -17,6 +18,13 @@ function statementName(text: string): string {
   const name = statementNames.get(text) ?? `baton_${statementNames.size}`;
   statementNames.set(text, name);
   return name;
+}
+
+export type Statements = (Sql | false | undefined)[];
+
+function asOne(statements: Statements): Sql | undefined {
+  const parts = statements.flatMap((part, index) => (part ? sql`${raw(`part${index}`)} as (${part})` : []));
+  return parts.length > 0 ? sql`with ${join(parts)} select` : undefined;
 }
 
 export interface QueryOptions {
@@ -48,17 +56,56 @@ export class Queries {
     return (await this.rows<Row>(query, options))[0];
   }
 
-  /** Sends the statements in one round trip. They run on one snapshot, so none sees what another writes. */
-  async write(...statements: (Sql | false | undefined)[]): Promise<void> {
-    const parts = statements.flatMap((part, index) => (part ? sql`${raw(`part${index}`)} as (${part})` : []));
-    if (parts.length > 0) await this.rows(sql`with ${join(parts)} select`);
+  /** Sends the statements as one. They run on one snapshot, so none sees what another writes. */
+  async write(...statements: Statements): Promise<void> {
+    const all = asOne(statements);
+    if (all) await this.rows(all);
   }
 }
 
+/**
+ * Statements run in the order in which they are sent, and those of one tick share a round trip. Once one has
+ * failed, every later one fails with the same error.
+ */
 export class Transaction extends Queries {
+  readonly #socket: Writable;
+  #answered: Promise<unknown> = Promise.resolve();
+
+  constructor(client: pg.PoolClient) {
+    super(client);
+    this.#socket = client.connection.stream;
+    this.#post(sql`begin`);
+  }
+
+  /** Settles once all that was sent is answered. */
+  get answered(): Promise<unknown> {
+    return this.#answered;
+  }
+
+  override rows<Row extends object>(query: Sql, options?: QueryOptions): Promise<Row[]> {
+    this.#socket.cork();
+    process.nextTick(() => this.#socket.uncork());
+    const answer = super.rows<Row>(query, options);
+    answer.catch(() => undefined);
+    const inTurn = this.#answered.then(() => answer);
+    this.#answered = inTurn;
+    return inTurn;
+  }
+
+  /** Does not wait: the write travels with the next read or the commit, and that is where a failure shows. */
+  override write(...statements: Statements): Promise<void> {
+    const all = asOne(statements);
+    if (all) this.#post(all);
+    return Promise.resolve();
+  }
+
   /** Waits for a named lock, and holds it until the transaction ends. */
   async lock(name: string): Promise<void> {
     await this.rows(sql`select pg_advisory_xact_lock(hashtextextended(${name}, 0))`);
+  }
+
+  #post(query: Sql): void {
+    this.rows(query).catch(() => undefined);
   }
 }
 
@@ -86,6 +133,7 @@ export class Database extends Queries {
     const pool = new pg.Pool({
       ...connectionOptions(url),
       types,
+      pipeline: true,
       max: POOL_SIZE,
       idleTimeoutMillis: 0,
       // Measured here, not by Postgres: one that has frozen would otherwise keep every connection for ever.
@@ -123,12 +171,13 @@ export class Database extends Queries {
     const tx = new Transaction(client);
     let broken = false;
     try {
-      await tx.rows(sql`begin`);
       const result = await work(tx);
       await tx.rows(sql`commit`);
       return result;
     } catch (error) {
-      await tx.rows(sql`rollback`).catch(() => (broken = true));
+      await client.query('rollback').catch(() => (broken = true));
+      // If a write had failed, whatever `work` concluded after it does not count.
+      await tx.answered;
       throw error;
     } finally {
       client.release(broken);

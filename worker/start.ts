@@ -1,3 +1,4 @@
+import { Client } from '@temporalio/client';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import { pino } from 'pino';
 import { createActivities } from '../activities/index.js';
@@ -52,12 +53,12 @@ export const WORKER_TUNING = {
   shutdownGraceTime: '5 seconds',
 } as const;
 
-/** Starts the Temporal worker and the relays, after bringing the database up to date. */
+/** Also gives a Temporal client on the worker's own connection, for an API in the same process. */
 export function startWorker({
   env = process.env,
   log = pino({ level: 'warn' }),
   observers,
-}: WorkerOptions = {}): Promise<RunningWorker> {
+}: WorkerOptions = {}): Promise<RunningWorker & { client: Client }> {
   const teardown = new Teardown();
   return teardown.ifFails(async () => {
     const databaseUrl = databaseUrlIn(env);
@@ -125,6 +126,6 @@ export function startWorker({
           running: () => worker.getState() === 'RUNNING',
         },
       });
-    return { stop: teardown.run, stopped, readiness };
+    return { stop: teardown.run, stopped, readiness, client: new Client({ connection, namespace }) };
   });
 }

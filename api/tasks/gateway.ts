@@ -1,4 +1,3 @@
-import { wasNeverTaken } from '../../client/signals/connection.js';
 import type { TaskWorkflows } from '../../client/signals/task-workflows.js';
 import type { Log } from '../../shared/log.js';
 import { messageOfCause } from '../../shared/setup-error.js';
@@ -14,10 +13,11 @@ import { settleCreation } from '../../store/tasks/create.js';
 import { settle } from '../../store/tasks/settle.js';
 import type { CommandsInFlight } from '../load/commands-in-flight.js';
 import type { AwaitOutcome, OutcomeWatch } from './outcome-watch.js';
+import type { Line } from './temporal-line.js';
 
 export interface GatewayParts {
   db: Database;
-  workflows: TaskWorkflows;
+  line: () => Line;
   outcomes: OutcomeWatch;
   commands: CommandsInFlight;
   timeoutMs: number;
@@ -58,7 +58,7 @@ export class TaskGateway {
     creation: Creation & { request_id: string },
     repeatable: boolean,
   ): Promise<Outcome> {
-    const { db, workflows, outcomes, timeoutMs } = this.parts;
+    const { db, outcomes, timeoutMs } = this.parts;
     const { request_id } = creation;
     const deadline = Date.now() + timeoutMs;
 
@@ -68,7 +68,7 @@ export class TaskGateway {
         const settled = await settleCreation(db, { address, request_id, decision }, repeatable);
         if (settled || !decision.ok) return settled ?? decision;
 
-        const started = await this.#call(deadline, request_id, () =>
+        const started = await this.#call(deadline, request_id, (workflows) =>
           workflows.start(decision.task, creation),
         );
         if (typeof started === 'object') return started;
@@ -80,7 +80,7 @@ export class TaskGateway {
   }
 
   send(address: TaskAddress, given: Command, repeatable: boolean): Promise<Outcome> {
-    const { db, workflows, timeoutMs } = this.parts;
+    const { db, timeoutMs } = this.parts;
     const { request_id } = given;
     const deadline = Date.now() + timeoutMs;
 
@@ -91,7 +91,7 @@ export class TaskGateway {
       const command = pinReviewRound(given, settled.open);
       const { name, ...payload } = command;
       const whenGone = () => settle(db, address, command, repeatable);
-      const answered = await this.#call(deadline, request_id, () =>
+      const answered = await this.#call(deadline, request_id, (workflows) =>
         workflows.deliver(address, name, payload, whenGone),
       );
       return answered ?? (await awaitOutcome(deadline)) ?? outcomeUnknown(request_id);
@@ -108,10 +108,11 @@ export class TaskGateway {
   async #call<Result>(
     deadline: number,
     requestId: string,
-    call: () => Promise<Result>,
+    call: (workflows: TaskWorkflows) => Promise<Result>,
   ): Promise<Result | Outcome> {
+    const { workflows, wasNeverTaken } = this.parts.line();
     try {
-      return await this.parts.workflows.temporal.withDeadline(deadline, call);
+      return await workflows.temporal.withDeadline(deadline, () => call(workflows));
     } catch (error) {
       this.parts.log.warn(
         { request_id: requestId, reason: messageOfCause(error) },

@@ -1,24 +1,36 @@
 import type { TaskAddress } from '../../shared/tasks/address.js';
 import type { Outcome } from '../../shared/tasks/outcome.js';
-import type { Request } from '../../shared/tasks/repeats.js';
+import { answerToRepeat, type FirstAnswer, type Request } from '../../shared/tasks/repeats.js';
 import type { Queries } from '../../store/database.js';
 import type { Notifications } from '../../store/notifications.js';
-import { findOutcome, OUTCOME_CHANNEL, outcomeNotice } from '../../store/tasks/outcomes.js';
+import { findOutcome, OUTCOME_CHANNEL, requestKey, splitNotice } from '../../store/tasks/outcomes.js';
 import { WakeUp } from '../../store/wake-up.js';
 
 /** Waits for a request's outcome until a given time. */
 export type AwaitOutcome = (until: number) => Promise<Outcome | undefined>;
 
+interface Waiter {
+  address: TaskAddress;
+  request: Request;
+  wakeUp: WakeUp;
+  /** The answer, where its notification held it. */
+  heard?: FirstAnswer;
+}
+
+const REREAD_MS = 250;
+
 /** Tells requests in flight when their outcome has been stored. */
 export class OutcomeWatch {
-  readonly #waiting = new Map<string, Set<WakeUp>>();
+  readonly #waiting = new Map<string, Set<Waiter>>();
   #hasGivenUp = false;
 
   constructor(
     private readonly db: Queries,
     notifications: Notifications,
   ) {
-    notifications.listen(OUTCOME_CHANNEL, (notice) => this.#wake(notice));
+    notifications.listen(OUTCOME_CHANNEL, (notice) =>
+      notice === undefined ? this.#wakeAll() : this.#hear(notice),
+    );
   }
 
   get hasGivenUp(): boolean {
@@ -28,7 +40,7 @@ export class OutcomeWatch {
   /** Ends every wait after one more look, for a server that must stop. */
   giveUp(): void {
     this.#hasGivenUp = true;
-    this.#wake(undefined);
+    this.#wakeAll();
   }
 
   /** Watches for a request's outcome while `work` runs. The watch begins first, so that nothing is missed. */
@@ -37,27 +49,37 @@ export class OutcomeWatch {
     request: Request,
     work: (awaitOutcome: AwaitOutcome) => Promise<Result>,
   ): Promise<Result> {
-    const notice = outcomeNotice(address, request.request_id);
-    const wakeUp = new WakeUp();
-    const group = this.#waiting.get(notice) ?? new Set();
-    this.#waiting.set(notice, group.add(wakeUp));
+    const key = requestKey(address, request.request_id);
+    const waiter = { address, request, wakeUp: new WakeUp() };
+    const group = this.#waiting.get(key) ?? new Set();
+    this.#waiting.set(key, group.add(waiter));
     try {
-      return await work((until) => this.#awaitOutcome(address, request, wakeUp, until));
+      return await work((until) => this.#awaitOutcome(waiter, until));
     } finally {
-      group.delete(wakeUp);
-      if (group.size === 0) this.#waiting.delete(notice);
+      group.delete(waiter);
+      if (group.size === 0) this.#waiting.delete(key);
     }
   }
 
-  #wake(notice: string | undefined): void {
-    const groups = notice === undefined ? this.#waiting.values() : [this.#waiting.get(notice) ?? []];
-    for (const group of groups) for (const wakeUp of group) wakeUp.wake();
+  #hear(notice: string): void {
+    const { key, answer } = splitNotice(notice);
+    for (const waiter of this.#waiting.get(key) ?? []) {
+      if (answer) waiter.heard = JSON.parse(answer) as FirstAnswer;
+      waiter.wakeUp.wake();
+    }
   }
 
-  async #awaitOutcome(address: TaskAddress, request: Request, wakeUp: WakeUp, until: number) {
+  #wakeAll(): void {
+    for (const group of this.#waiting.values()) for (const { wakeUp } of group) wakeUp.wake();
+  }
+
+  async #awaitOutcome(waiter: Waiter, until: number) {
+    const { address, request, wakeUp } = waiter;
     let readFailed = false;
     do {
-      if (!this.#hasGivenUp) await wakeUp.wait(Math.min(until - Date.now(), readFailed ? 250 : Infinity));
+      if (!this.#hasGivenUp)
+        await wakeUp.wait(Math.min(until - Date.now(), readFailed ? REREAD_MS : Infinity));
+      if (waiter.heard) return answerToRepeat(request, waiter.heard);
       const outcome = await findOutcome(this.db, address, request).catch(() => undefined);
       if (outcome) return outcome;
       readFailed = outcome === undefined;

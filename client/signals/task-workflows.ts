@@ -18,9 +18,11 @@ export type WhenGone = () => Promise<{ outcome: Outcome } | { outcome?: undefine
 
 /** Starts and signals task workflows. The API, the relay and the signal client all go through this. */
 export class TaskWorkflows {
+  /** @param options.eager Whether the client shares its connection with a worker, which then gets new workflows first. */
   constructor(
     readonly temporal: Client,
     private readonly taskQueue: string,
+    private readonly options: { eager?: boolean } = {},
   ) {}
 
   /**
@@ -34,6 +36,7 @@ export class TaskWorkflows {
       await this.temporal.workflow.start(TASK_WORKFLOW, {
         ...this.#startOptions(task, task),
         args: [creation],
+        requestEagerStart: this.options.eager,
       });
       return true;
     } catch (error) {

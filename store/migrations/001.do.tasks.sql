@@ -102,9 +102,13 @@ create table outcomes (
   primary key (workspace, task_id, request_id)
 );
 
+-- The notice names the request. After a line break comes the answer, if it fits, which spares the API a read.
 create function announce_outcome() returns trigger language plpgsql as $$
+declare
+  request text := new.workspace || ' ' || new.task_id || ' ' || new.request_id || chr(10);
+  notice text := request || json_build_object('signature', new.signature, 'outcome', new.outcome);
 begin
-  perform pg_notify('outcomes', new.workspace || ' ' || new.task_id || ' ' || new.request_id);
+  perform pg_notify('outcomes', case when octet_length(notice) < 8000 then notice else request end);
   return null;
 end $$;
 

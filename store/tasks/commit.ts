@@ -18,6 +18,7 @@ import { deskFor } from '../routing/follow-task.js';
 import { guardRouting } from '../routing/guards.js';
 import { resolveReferences } from '../routing/task-plan.js';
 import { queueSignals } from '../signals/outbox.js';
+import { type Constraints, readConstraints } from './constraints.js';
 import { guardCreation } from './create.js';
 import { recordOutcome } from './outcomes.js';
 import { readStored } from './read.js';
@@ -45,16 +46,35 @@ async function guardSubtask(tx: Transaction, _before: Task, { subtask }: Change)
 }
 
 /** The rules that span tasks. Each throws a `Refusal`, and writes nothing. */
-const GUARDS = [guardReferences, guardResult, guardSubtask, guardResources, guardGroup, guardWip];
+const guardsUnder = ({ in_group, has_wip_limits }: Constraints) => [
+  guardReferences,
+  guardResult,
+  guardSubtask,
+  guardResources,
+  ...(in_group ? [guardGroup] : []),
+  ...(has_wip_limits ? [guardWip] : []),
+];
+
+/** The task as it is stored, and what it is to become. */
+interface Pending {
+  before: Task;
+  decided: Change;
+  constraints: Constraints;
+}
 
 /** Completes a decision with what only the store knows, and checks it against other tasks. Throws a `Refusal`. */
-async function prepare(tx: Transaction, { input, now }: CommitRequest, before: Task, decided: Change) {
+async function prepare(
+  tx: Transaction,
+  { input, now }: CommitRequest,
+  { before, decided, constraints }: Pending,
+) {
   const chosen =
     input.name === 'assign' && input.strategy ? await assignByStrategy(tx, before, input, now) : decided;
   const change =
     input.name === 'edit' ? { ...chosen, task: await resolveReferences(tx, chosen.task, before) } : chosen;
   // What Baton does by itself is never refused: a timer would still be due, and fire for ever.
-  if (input.request_id !== undefined) for (const guard of GUARDS) await guard(tx, before, change);
+  if (input.request_id !== undefined)
+    for (const guard of guardsUnder(constraints)) await guard(tx, before, change);
 
   const move = { before, change, input };
   const desk = await deskFor(tx, before.workspace, [move], now);
@@ -77,9 +97,9 @@ async function writeRefusal(tx: Transaction, request: CommitRequest, task: Task 
 async function commitChange(
   tx: Transaction,
   request: CommitRequest,
-  before: Task,
-  decided: Change,
+  pending: Pending,
 ): Promise<CommitResult> {
+  const { before, decided } = pending;
   const { address, input } = request;
   if (
     (input.name === 'move' && decided.events.length === 0) ||
@@ -90,7 +110,7 @@ async function commitChange(
     await tx.write(recordOutcome(address, input, outcome));
     return { kind: 'answered', outcome };
   }
-  const prepared = await prepare(tx, request, before, decided).catch(problemOf);
+  const prepared = await prepare(tx, request, pending).catch(problemOf);
   if ('code' in prepared) {
     const refusal = refused(prepared, before);
     await writeRefusal(tx, request, before, refusal);
@@ -112,12 +132,15 @@ async function commitChange(
 
 async function commitIn(tx: Transaction, request: CommitRequest): Promise<CommitResult> {
   const { address, base_version, input, decision } = request;
-  const { task, first } = await readStored(tx, address, input.request_id, { lock: true });
+  const [{ task, first }, constraints] = await Promise.all([
+    readStored(tx, address, input.request_id, { lock: true }),
+    readConstraints(tx, address),
+  ]);
   const isStale = (task?.version ?? null) !== base_version;
   if (first) return { kind: 'answered', outcome: first.outcome, ...(isStale && { adopt: { task } }) };
   if (isStale) return { kind: 'stale', task };
 
-  if (decision.ok && task) return commitChange(tx, request, task, decision);
+  if (decision.ok && task) return commitChange(tx, request, { before: task, decided: decision, constraints });
   if (!decision.ok) await writeRefusal(tx, request, task, decision);
   return { kind: 'written' };
 }

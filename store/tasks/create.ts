@@ -11,6 +11,7 @@ import { workspaceNotFound } from '../access/workspaces.js';
 import { guardWip } from '../agile/wip.js';
 import type { Database, Queries, Transaction } from '../database.js';
 import { assertRoutable, resolveReferences } from '../routing/task-plan.js';
+import { readConstraints } from './constraints.js';
 import { findOutcome, recordOutcome } from './outcomes.js';
 import { readStored } from './read.js';
 import { assertReferencesExist } from './references.js';
@@ -108,10 +109,15 @@ export function commitCreation(
   { address, request_id, decision }: CreationRequest,
 ): Promise<CreationResult> {
   return db.transaction(async (tx) => {
-    const answer = (await answerWithoutCreating(tx, decision)) ?? (await refusalByWip(tx, decision));
-    const { task: stored, first } = await readStored(tx, address, request_id);
+    // In this order: if the task turns out to exist, the request that made it has its outcome by then.
+    const [settled, { task: stored, first }, { has_wip_limits }] = await Promise.all([
+      answerWithoutCreating(tx, decision),
+      readStored(tx, address, request_id),
+      readConstraints(tx, address),
+    ]);
     if (first) return { outcome: first.outcome, stored };
 
+    const answer = settled ?? (has_wip_limits ? await refusalByWip(tx, decision) : undefined);
     if (answer || !decision.ok) {
       await tx.write(recordOutcome(address, creationRequest(request_id), answer ?? decision));
       return { outcome: answer ?? decision, stored };

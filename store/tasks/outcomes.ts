@@ -28,7 +28,13 @@ export async function findOutcome(
   return first ? answerToRepeat(request, first) : null;
 }
 
-/** The payload of the notification that the database sends when an outcome is recorded. */
-export function outcomeNotice({ workspace, id }: TaskAddress, requestId: string): string {
+/** How a notification on `OUTCOME_CHANNEL` names a request. */
+export function requestKey({ workspace, id }: TaskAddress, requestId: string): string {
   return `${workspace} ${id} ${requestId}`;
+}
+
+/** The answer is left unparsed, as every API hears every notice. It is empty where it was too long. */
+export function splitNotice(notice: string): { key: string; answer: string } {
+  const end = notice.lastIndexOf('\n');
+  return { key: notice.slice(0, end), answer: notice.slice(end + 1) };
 }

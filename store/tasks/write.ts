@@ -8,13 +8,11 @@ import { PRIORITIES } from '../../shared/tasks/fields.js';
 import { REROUTE_SIGNAL } from '../../shared/tasks/inputs.js';
 import type { Task } from '../../shared/tasks/task.js';
 import { newsOf } from '../../shared/tasks/watching.js';
-import { json } from '../database.js';
+import { json, type Statements } from '../database.js';
 import { appendEvents, type LabelledEvent } from '../events/append.js';
 import { leaseStatement } from '../leases/leases.js';
 import { lockStatements } from '../leases/resource-locks.js';
 import { tellWatchers } from './watchers.js';
-
-type Statements = (Sql | false | undefined)[];
 
 const COPIED = [
   'version',

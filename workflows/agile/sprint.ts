@@ -11,7 +11,7 @@ import type { AgileActivities, SprintTurn } from '../../activities/agile.js';
 import { parseSprintWorkflowId, type SprintAddress } from '../../shared/agile/address.js';
 import type { SprintInput } from '../../shared/agile/sprint-commands.js';
 import { Alarm } from '../alarm.js';
-import { Pace } from '../pace.js';
+import { endWorkflowTask, Pace } from '../pace.js';
 import { STORE_CALL } from '../store-calls.js';
 import { failure } from '../tasks/record.js';
 import { type CarriedSignals, fitsInNextRun, receiveInto } from './sprint-inbox.js';
@@ -65,7 +65,7 @@ export async function sprint(options?: SprintOptions | null): Promise<SprintTurn
       await condition(() => alarm.isDue || inbox.waiting.length > 0);
       // Every input is followed by a look at the clock, so a stream of signals cannot hold a timer off.
       turn = await take(address, inbox.waiting.shift() ?? { signal: 'timer' }, turn);
-      await pace.after(turn);
+      if (pace.isFullAfter(turn)) await endWorkflowTask();
     }
     return turn;
   });

@@ -10,7 +10,7 @@ import type { Input } from '../../shared/tasks/inputs.js';
 import { type Outcome, taskNotFound } from '../../shared/tasks/outcome.js';
 import { ownRequestId } from '../../shared/tasks/request-ids.js';
 import type { Task } from '../../shared/tasks/task.js';
-import { Pace } from '../pace.js';
+import { endWorkflowTask, Pace } from '../pace.js';
 import { STORE_CALL } from '../store-calls.js';
 
 const store = proxyLocalActivities<TaskActivities>(STORE_CALL);
@@ -76,13 +76,13 @@ export class TaskRecord {
       if (result.kind !== 'stale' && input.request_id !== undefined) {
         this.answers.set(input.request_id, answerOf(decision, result));
       }
-      await this.#pace.after(result);
+      if (this.#pace.isFullAfter(result)) await endWorkflowTask();
       if (result.kind !== 'stale') return;
     }
   }
 
   /** An answer from before this run. */
   async findEarlierAnswer(requestId: string): Promise<Outcome | null> {
-    return store.findOutcome(this.address, requestId);
+    return store.findFirstOutcome(this.address, requestId);
   }
 }

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { acceptsConnections, assertPortFree, freePort } from '../../../embedded/ports.js';
 import { sharedEnv, until } from '../../support/baton.js';
 import { baton, startBaton } from '../../support/processes.js';
+import { connectTemporal, historyEvents } from '../../support/temporal.js';
 
 let folder, env, running;
 
@@ -72,6 +73,21 @@ test('a first start prints the addresses, and commands that work as printed', as
   const printed = [];
   for (const command of commands) printed.push((await cli(...command)).stdout);
   expect(printed.map((text) => /is (\w+)/.exec(text)[1])).toEqual(['assigned', 'in_review', 'completed']);
+});
+
+test('its API hands a new workflow straight to its worker, and revives one that was terminated', async () => {
+  const temporal = connectTemporal({ BATON_TEMPORAL_PORT: env.BATON_TEMPORAL_PORT });
+  const handle = temporal.workflow.getHandle('task:default:direct');
+  try {
+    await cli('task', 'create', 'Direct', '--id', 'direct');
+    expect(await historyEvents(handle, 'workflowExecutionStarted')).toMatchObject([
+      { eagerExecutionAccepted: true },
+    ]);
+    await handle.terminate();
+    expect((await cli('task', 'claim', 'direct', '--as', 'ana')).stdout).toContain('assigned');
+  } finally {
+    await temporal.connection.close();
+  }
 });
 
 test('a second start on the same data folder is explained in one line, and harms nothing', async () => {
