@@ -28,6 +28,11 @@ module.exports = {
         dependencyTypesNot: ['type-only'],
       },
     },
+    {
+      name: 'the-package-needs-no-dev-dependency',
+      from: { path: `^(${Object.keys(layers).join('|')})/`, pathNot: '^web/' },
+      to: { dependencyTypes: ['npm-dev', 'npm-no-pkg'], pathNot: 'node_modules/@types/' },
+    },
     { name: 'no-cycles', from: {}, to: { circular: true } },
     {
       name: 'workflows-import-only-activity-types',

@@ -6,7 +6,8 @@ import { temporalClient, temporalSettings } from '../client/signals/connection.j
 import type { Environment } from '../shared/settings.js';
 import { messageOf, SetupError } from '../shared/setup-error.js';
 import { Teardown } from '../shared/teardown.js';
-import { Database, databaseUrlIn } from '../store/database.js';
+import { databaseUrlIn } from '../store/connection.js';
+import { Database } from '../store/database.js';
 import { migrate } from '../store/migrate.js';
 import { Notifications } from '../store/notifications.js';
 import { identifyCallers } from './access/identify.js';

@@ -11,6 +11,7 @@ import { addAgileCommands } from './agile/commands.js';
 import { addWorkflowCommands } from './definitions/commands.js';
 import { addDemoCommand } from './demo/commands.js';
 import { addEventCommands } from './events/events.js';
+import { addOperatorCommands } from './operations/commands.js';
 import { plain } from './output.js';
 import { addRoutingCommands } from './routing/commands.js';
 import { addServerCommands } from './servers/commands.js';
@@ -51,6 +52,7 @@ function createProgram(): Command {
   addAccessCommands(program);
   addDemoCommand(program);
   addServerCommands(program);
+  addOperatorCommands(program);
   return program;
 }
 

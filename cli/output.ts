@@ -61,3 +61,8 @@ export function details(fields: Record<string, unknown>): string {
 export function printJson(value: unknown): void {
   console.log(JSON.stringify(value, null, 2).replace(/[\u007f-\u009f]/g, escaped));
 }
+
+/** Waits for a slow pipe, and resolves to false once it is closed, as after `| head`. */
+export function write(text: string): Promise<boolean> {
+  return new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
+}

@@ -15,12 +15,21 @@ export interface TemporalOptions {
   namespace?: string;
 }
 
-/** Starts Temporal's dev server and its Web UI on loopback, with its state in the data folder. */
-export async function startTemporal(dataDir: string, options: TemporalOptions): Promise<EmbeddedTemporal> {
-  const { binary, port, uiPort = port + 1000, namespace = 'default' } = options;
-  await stopServer(dataDir, 'Temporal');
+const UI_PORT_OFFSET = 1000;
+
+export async function assertTemporalPortsFree({
+  port,
+  uiPort = port + UI_PORT_OFFSET,
+}: Pick<TemporalOptions, 'port' | 'uiPort'>): Promise<void> {
   await assertPortFree(port, 'Temporal', 'BATON_TEMPORAL_PORT');
   await assertPortFree(uiPort, "Temporal's Web UI (Temporal's port + 1000)", 'BATON_TEMPORAL_PORT');
+}
+
+/** Starts Temporal's dev server and its Web UI on loopback, with its state in the data folder. */
+export async function startTemporal(dataDir: string, options: TemporalOptions): Promise<EmbeddedTemporal> {
+  const { binary, port, uiPort = port + UI_PORT_OFFSET, namespace = 'default' } = options;
+  await stopServer(dataDir, 'Temporal');
+  await assertTemporalPortsFree({ port, uiPort });
 
   const server = await startServer({
     name: 'Temporal',

@@ -76,3 +76,9 @@ whenChanged(
 whenChanged(['web', 'client', 'shared', 'package-lock.json'], 'dist/web/.stamp', 'Building the console', () =>
   run(process.execPath, [at('node_modules/vite/bin/vite.js'), 'build', 'web', '--logLevel', 'warn']),
 );
+
+if (process.argv.includes('--declarations')) {
+  whenChanged(['dist/.stamp'], 'dist/.declarations-stamp', 'Writing the types', () =>
+    run(process.execPath, [at('node_modules/typescript/bin/tsc'), '--noCheck', '--emitDeclarationOnly']),
+  );
+}

@@ -2,8 +2,8 @@ import type { Writable } from 'node:stream';
 import pg from 'pg';
 import sql, { join, raw, type Sql } from 'sql-template-tag';
 import type { Log } from '../shared/log.js';
-import type { Environment } from '../shared/settings.js';
-import { messageOf, SetupError } from '../shared/setup-error.js';
+import { messageOf } from '../shared/setup-error.js';
+import { connectionOptions } from './connection.js';
 import { DatabaseUnavailable, isRetryableConflict, translateError } from './errors.js';
 
 const { INT8, TIMESTAMPTZ } = pg.types.builtins;
@@ -111,20 +111,6 @@ export class Transaction extends Queries {
 
 const POOL_SIZE = 10;
 const MAX_TRANSACTION_ATTEMPTS = 5;
-
-export function databaseUrlIn({ DATABASE_URL: url }: Environment): string {
-  if (!url) throw new SetupError('Set DATABASE_URL to the Postgres database that Baton should use.');
-  return url;
-}
-
-export function connectionOptions(url: string): pg.ClientConfig {
-  return {
-    connectionString: url,
-    application_name: 'baton',
-    keepAlive: true,
-    connectionTimeoutMillis: 10_000,
-  };
-}
 
 export class Database extends Queries {
   readonly #pool: pg.Pool;

@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import pg from 'pg';
 import type { Log } from '../shared/log.js';
 import { messageOf } from '../shared/setup-error.js';
-import { connectionOptions } from './database.js';
+import { connectionOptions } from './connection.js';
 
 /** Called with a notification's payload, or with undefined when some may have been missed: then read again. */
 export type Listener = (payload: string | undefined) => void;

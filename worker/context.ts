@@ -14,6 +14,9 @@ export interface WorkerContext {
   log: Log;
 }
 
+/** What it takes to get a signal to a workflow. */
+export type SignalContext = Pick<WorkerContext, 'db' | 'temporal' | 'taskQueue'>;
+
 export interface Stoppable {
   stop(): Promise<void>;
 }

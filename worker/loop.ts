@@ -10,8 +10,8 @@ const RETRY: BackOff = { firstMs: 250, longestMs: 10_000 };
 
 export interface Job {
   name: string;
-  /** The notifications that mean there may be work. */
-  channel: string;
+  /** The notifications that mean there may be work. A job without any goes by the clock alone. */
+  channel?: string;
   /**
    * Does what is due. Returns the ms until more is, or undefined to sleep until woken. It may call
    * `progressed` to make a later failure count as a first one.
@@ -23,7 +23,7 @@ export interface Job {
 export function startLoop({ notifications, log }: RelayContext, job: Job): Stoppable & { wake: () => void } {
   const wakeUp = new WakeUp();
   const stopping = new AbortController();
-  const stopListening = notifications.listen(job.channel, wakeUp.wake);
+  const stopListening = job.channel ? notifications.listen(job.channel, wakeUp.wake) : undefined;
 
   async function run(signal: AbortSignal): Promise<void> {
     let failures = 0;
@@ -49,7 +49,7 @@ export function startLoop({ notifications, log }: RelayContext, job: Job): Stopp
   return {
     wake: wakeUp.wake,
     async stop() {
-      stopListening();
+      stopListening?.();
       stopping.abort();
       wakeUp.wake();
       await running;

@@ -5,20 +5,32 @@ import { SEARCH_ATTRIBUTES } from '../shared/tasks/display.js';
 
 const KEYWORD = proto.temporal.api.enums.v1.IndexedValueType.INDEXED_VALUE_TYPE_KEYWORD;
 
+/** Asked by a query, which is permitted where listing attributes is not, as in Temporal Cloud. */
+export async function missingSearchAttributes({ workflowService, options }: Client): Promise<string[]> {
+  const counts = await Promise.allSettled(
+    SEARCH_ATTRIBUTES.map((name) =>
+      workflowService.countWorkflowExecutions({ namespace: options.namespace, query: `${name} = '-'` }),
+    ),
+  );
+  return SEARCH_ATTRIBUTES.filter((_, index) => counts[index]?.status === 'rejected');
+}
+
+export function howToRegister(namespace: string, names: string[]): string {
+  const flags = (flag: (name: string) => string) => `--namespace ${namespace} ${names.map(flag).join(' ')}`;
+  return (
+    `Have an operator run "temporal operator search-attribute create ${flags((name) => `--name ${name} --type Keyword`)}", ` +
+    `or for Temporal Cloud "tcld namespace search-attributes add ${flags((name) => `--search-attribute ${name}=Keyword`)}".`
+  );
+}
+
 /** A workflow that sets an attribute that Temporal does not know would retry for ever, so this runs before any does. */
 export async function registerSearchAttributes(temporal: Client): Promise<void> {
   const { namespace } = temporal.options;
   const { connection } = temporal;
   if (!(connection instanceof Connection)) throw new TypeError('Registering needs a gRPC connection.');
-  const isUsable = (name: string) =>
-    temporal.workflowService.countWorkflowExecutions({ namespace, query: `${name} = '-'` }).then(
-      () => true,
-      () => false,
-    );
 
-  for (const name of SEARCH_ATTRIBUTES) {
-    // Asked by a query, which is permitted where listing attributes is not, as in Temporal Cloud.
-    if (await isUsable(name)) continue;
+  const missing = await missingSearchAttributes(temporal);
+  for (const [index, name] of missing.entries()) {
     try {
       await connection.operatorService.addSearchAttributes({
         namespace,
@@ -26,10 +38,8 @@ export async function registerSearchAttributes(temporal: Client): Promise<void> 
       });
     } catch (cause) {
       if (/already exists/i.test(messageOf(cause))) continue;
-      const flags = SEARCH_ATTRIBUTES.map((each) => `--name ${each} --type Keyword`).join(' ');
       throw new SetupError(
-        `Cannot register the search attribute ${name} (${messageOf(cause)}). ` +
-          `Have an operator run: temporal operator search-attribute create --namespace ${namespace} ${flags}`,
+        `Cannot register the search attribute ${name} (${messageOf(cause)}). ${howToRegister(namespace, missing.slice(index))}`,
         { cause },
       );
     }

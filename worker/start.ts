@@ -7,7 +7,8 @@ import type { Log } from '../shared/log.js';
 import type { Environment } from '../shared/settings.js';
 import { messageOf, SetupError } from '../shared/setup-error.js';
 import { Teardown } from '../shared/teardown.js';
-import { Database, databaseUrlIn } from '../store/database.js';
+import { databaseUrlIn } from '../store/connection.js';
+import { Database } from '../store/database.js';
 import { LEASE_CHANNEL, sweepLeases } from '../store/leases/leases.js';
 import { migrate } from '../store/migrate.js';
 import { checkReadiness, type Readiness } from '../store/monitoring/readiness.js';
@@ -20,6 +21,7 @@ import type { Observer } from './events/observers.js';
 import { startEventRelay } from './events/relay.js';
 import { startLoop } from './loop.js';
 import { countingCommits } from './metrics.js';
+import { retentionDays, startRetention } from './retention.js';
 import { registerSearchAttributes } from './search-attributes.js';
 import { startSignalRelay } from './signals/relay.js';
 import { releaseStickyQueues } from './sticky-queues.js';
@@ -64,6 +66,7 @@ export function startWorker({
     const databaseUrl = databaseUrlIn(env);
     const settings = temporalSettings(env);
     const { namespace, taskQueue } = settings;
+    const keepDays = retentionDays(env);
 
     await migrate(databaseUrl);
     const db = new Database(databaseUrl, log);
@@ -77,7 +80,7 @@ export function startWorker({
     const connection = await NativeConnection.connect(settings.connection).catch((cause: unknown) => {
       const address = String(settings.connection.address);
       throw new SetupError(
-        `Cannot connect to Temporal at ${address}. Check TEMPORAL_ADDRESS. (${messageOf(cause)})`,
+        `Cannot connect to Temporal at ${address}. Check TEMPORAL_ADDRESS, and the TLS and API key settings. (${messageOf(cause)})`,
         { cause },
       );
     });
@@ -118,6 +121,11 @@ export function startWorker({
       round: () => sweepHeartbeats(db),
     });
     teardown.add(() => heartbeats.stop());
+
+    if (keepDays) {
+      const retention = startRetention(context, keepDays);
+      teardown.add(() => retention.stop());
+    }
 
     const readiness = () =>
       checkReadiness(db, notifications, {

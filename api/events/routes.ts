@@ -18,6 +18,7 @@ import { positionBeforeLast, publishCommitted, readHead, readLog } from '../../s
 import { header } from '../access/authenticate.js';
 import type { Api, ApiContext } from '../context.js';
 import { route, waiting } from '../route.js';
+import { csvRoutes } from './csv-routes.js';
 import { watchKey } from './revocation.js';
 import { EventStream } from './stream.js';
 import { LogTail } from './tail.js';
@@ -123,5 +124,6 @@ function streamRoute(app: Api, context: ApiContext): void {
 export function eventRoutes(app: Api, context: ApiContext): void {
   listRoute(app, context);
   streamRoute(app, context);
+  csvRoutes(app, context);
   webhookRoutes(app, context);
 }

@@ -1,13 +1,14 @@
 import chalk from 'chalk';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { FollowOptions } from '../../client/events/follow.js';
 import type { BatonEvent } from '../../shared/events/event.js';
 import { eventQuerySchema } from '../../shared/events/listing.js';
 import { messageOf } from '../../shared/setup-error.js';
 import { apiCommand, clientFor, print } from '../api-command.js';
 import { addFieldOptions, fieldsGiven } from '../field-options.js';
-import { plain, time } from '../output.js';
+import { plain, time, write } from '../output.js';
 import { eventGist } from '../tasks/views.js';
+import { CSV, printCsv } from './csv.js';
 import { addWebhookCommands } from './webhooks.js';
 
 const SHOWN_BY_DEFAULT = 20;
@@ -18,11 +19,6 @@ function eventLine(event: BatonEvent): string {
   return [chalk.dim(time(at)), type.padEnd(20), task_id, plain(actor), details].filter(Boolean).join('  ');
 }
 
-/** Waits for a slow pipe, and resolves to false once it is closed, as after `| head`. */
-function writeLine(line: string): Promise<boolean> {
-  return new Promise((resolve) => process.stdout.write(`${line}\n`, (error) => resolve(!error)));
-}
-
 async function follow(command: Command, query: FollowOptions): Promise<void> {
   // `plain` escapes only what JSON may escape too, so each line stays the same JSON.
   const format = command.opts<{ json?: boolean }>().json ? plain : eventLine;
@@ -31,15 +27,17 @@ async function follow(command: Command, query: FollowOptions): Promise<void> {
     onConnect: (cursor) => console.error(`Following events after cursor ${cursor}. Stop with Ctrl-C.`),
     onDisconnect: (error) => console.error(`Reconnecting: ${plain(messageOf(error))}`),
   });
-  for await (const event of events) if (!(await writeLine(format(event)))) return;
+  for await (const event of events) if (!(await write(`${format(event)}\n`))) return;
 }
 
 export function addEventCommands(program: Command): void {
   const events = apiCommand(program, 'events', 'Show the latest events, or follow them as they happen')
     .option('-f, --follow', 'keep printing new events; with --json, one a line, each with its cursor')
-    .action(async (options: { follow?: boolean }) => {
+    .addOption(new Option(...CSV).conflicts(['follow', 'json', 'limit']))
+    .action(async (options: { follow?: boolean; csv?: boolean }) => {
       const { limit, ...query } = fieldsGiven(events);
       if (options.follow) return follow(events, query);
+      if (options.csv) return printCsv(clientFor(events).events.all(query));
       const last = query.cursor === undefined ? (limit ?? SHOWN_BY_DEFAULT) : undefined;
       const page = await clientFor(events).events.list({ last, limit, ...query } as object);
       print(events, page, ({ data, next_cursor }) =>

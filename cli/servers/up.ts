@@ -1,6 +1,5 @@
 import { relative } from 'node:path';
 import chalk from 'chalk';
-import { z } from 'zod';
 import { apiSettings } from '../../api/settings.js';
 import { temporalSettings } from '../../client/signals/connection.js';
 import { lockDataFolder } from '../../embedded/data-lock.js';
@@ -8,10 +7,10 @@ import { assertPortFree } from '../../embedded/ports.js';
 import { startPostgres } from '../../embedded/postgres.js';
 import { findTemporal } from '../../embedded/temporal-binary.js';
 import { startTemporal } from '../../embedded/temporal.js';
-import { queryNumber } from '../../shared/input/query.js';
-import { type Environment, readSettings } from '../../shared/settings.js';
+import type { Environment } from '../../shared/settings.js';
 import { DataFolder } from '../data-folder.js';
 import { signInLink } from '../demo/sign-in-link.js';
+import { embeddedTemporalPort, namesTemporal } from './embedded-settings.js';
 import { createLog } from './log.js';
 import { adminKeyOf, type Lifetime, runUntilStopped, withAccount } from './process.js';
 
@@ -30,8 +29,7 @@ async function embedTemporal(
   folder: DataFolder,
   { teardown, watch }: Lifetime,
 ): Promise<Environment> {
-  const schema = z.object({ BATON_TEMPORAL_PORT: queryNumber(z.int().min(1).max(64_535)).default(7233) });
-  const { BATON_TEMPORAL_PORT: port } = readSettings(schema, env);
+  const port = embeddedTemporalPort(env);
   const binary = await findTemporal(env, progress);
   progress('Starting Temporal');
   const temporal = await startTemporal(folder.path, {
@@ -49,7 +47,7 @@ async function embedServers(env: Environment, folder: DataFolder, lifetime: Life
   // Both are awaited even if one fails, so that the other is stopped too.
   const started = await Promise.allSettled([
     env.DATABASE_URL ? {} : embedPostgres(folder, lifetime),
-    env.TEMPORAL_ADDRESS || env.TEMPORAL_PROFILE ? {} : embedTemporal(env, folder, lifetime),
+    namesTemporal(env) ? {} : embedTemporal(env, folder, lifetime),
   ]);
   return started.reduce<Environment>((settings, result) => {
     if (result.status === 'rejected') throw result.reason;

@@ -7,6 +7,7 @@ import { creationSchema, editableSchema } from '../../shared/tasks/fields.js';
 import { taskQuerySchema } from '../../shared/tasks/listing.js';
 import type { Task } from '../../shared/tasks/task.js';
 import { apiCommand, clientFor, collect, print } from '../api-command.js';
+import { CSV, printCsv } from '../events/csv.js';
 import { fieldsGiven, withFields } from '../field-options.js';
 import { readObject } from '../files.js';
 import { choiceTable } from '../routing/views.js';
@@ -89,10 +90,13 @@ export function addTaskCommands(program: Command): Command {
     print(show, await clientFor(show).tasks.get(id), taskDetails);
   });
 
-  const history = apiCommand(task, 'history <id>', "List a task's events").action(async (id: string) => {
-    const data = await clientFor(history).tasks.history(id);
-    print(history, { data, next_cursor: null }, () => historyTable(data));
-  });
+  const history = apiCommand(task, 'history <id>', "List a task's events")
+    .option(...CSV)
+    .action(async (id: string, { csv }: { csv?: boolean }) => {
+      const data = await clientFor(history).tasks.history(id);
+      if (csv) return printCsv(data);
+      print(history, { data, next_cursor: null }, () => historyTable(data));
+    });
 
   for (const name of COMMAND_NAMES) addLifecycleCommand(task, name);
   return task;

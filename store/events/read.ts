@@ -3,7 +3,7 @@ import type { BatonEvent } from '../../shared/events/event.js';
 import type { Page, PageQuery } from '../../shared/input/query.js';
 import type { TaskAddress } from '../../shared/tasks/address.js';
 import type { Queries } from '../database.js';
-import { isoTime, readPage } from '../paging.js';
+import { isoTime, type Listing, readPage, scan } from '../paging.js';
 
 /** A row of `events` as the API shows it. */
 export const EVENT = sql`json_build_object(
@@ -11,17 +11,17 @@ export const EVENT = sql`json_build_object(
   'version', events.version, 'at', ${isoTime('events.at')}, 'actor', events.actor,
   'from', events.from_state, 'to', events.to_state, 'note', events.note, 'data', events.data)`;
 
-export function readHistory(
-  db: Queries,
-  { workspace, id }: TaskAddress,
-  query: PageQuery,
-): Promise<Page<BatonEvent>> {
+function historyOf({ workspace, id }: TaskAddress): Listing {
   const where = [sql`workspace = ${workspace} and task_id = ${id}`];
-  return readPage(
-    db,
-    { item: EVENT, from: sql`events`, where, order: { name: 'history', keys: ['seq'] } },
-    query,
-  );
+  return { item: EVENT, from: sql`events`, where, order: { name: 'history', keys: ['seq'] } };
+}
+
+export function readHistory(db: Queries, address: TaskAddress, query: PageQuery): Promise<Page<BatonEvent>> {
+  return readPage(db, historyOf(address), query);
+}
+
+export async function* wholeHistory(db: Queries, address: TaskAddress): AsyncGenerator<BatonEvent> {
+  for await (const { item } of scan<BatonEvent>(db, historyOf(address))) yield item;
 }
 
 /** The tasks that the newest events are about. */

@@ -19,11 +19,15 @@ export async function query(databaseUrl, text, values) {
   }
 }
 
-/** A new workspace, and the ways to reach it. `admin` is the typed client; `as(agent)` acts as someone else. */
 export async function newWorkspace(env = sharedEnv()) {
   const id = uniqueName('ws');
+  await new BatonClient({ url: env.BATON_URL, key: env.BATON_ADMIN_KEY }).workspaces.create({ id });
+  return workspaceAt(env, id);
+}
+
+/** The ways to reach a workspace. `admin` is the typed client; `as(agent)` acts as someone else. */
+export function workspaceAt(env, id) {
   const { BATON_URL: url, BATON_ADMIN_KEY: adminKey } = env;
-  await new BatonClient({ url, key: adminKey }).workspaces.create({ id });
   const admin = new BatonClient({ url, key: adminKey, workspace: id });
 
   return {

@@ -14,8 +14,8 @@ export function cleanEnv() {
 }
 
 /** Starts a program. `ended` gives `{code, stdout, stderr}`, and `prints(pattern)` waits for output. */
-export function start(command, args, { env, input, cwd = ROOT } = {}) {
-  const child = spawn(command, args, { cwd, env: { ...cleanEnv(), ...env } });
+export function start(command, args, { env, input, cwd = ROOT, account } = {}) {
+  const child = spawn(command, args, { ...account, cwd, env: { ...cleanEnv(), ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])
     child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));

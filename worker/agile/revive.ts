@@ -4,11 +4,11 @@ import { parseSprintWorkflowId, SPRINT_WORKFLOW } from '../../shared/agile/addre
 import { summaryOf } from '../../shared/tasks/display.js';
 import { findSprintState } from '../../store/agile/sprints.js';
 import type { ClaimedSignal } from '../../store/signals/outbox.js';
-import type { WorkerContext } from '../context.js';
+import type { SignalContext } from '../context.js';
 
 /** Starts a sprint's workflow: for the first time, after it was terminated, or to refuse a command that came too late. */
 export async function reviveSprint(
-  { db, temporal, taskQueue }: WorkerContext,
+  { db, temporal, taskQueue }: SignalContext,
   { workflow_id, signal, payload }: ClaimedSignal,
 ): Promise<void> {
   const address = parseSprintWorkflowId(workflow_id);

@@ -4,13 +4,13 @@ import { summaryOf } from '../../shared/tasks/display.js';
 import { nextLaunches } from '../../store/definitions/launches.js';
 import { findFrame } from '../../store/definitions/turns.js';
 import type { ClaimedSignal } from '../../store/signals/outbox.js';
-import type { WorkerContext } from '../context.js';
+import type { SignalContext } from '../context.js';
 
 const keyword = (name: string, value: string) => ({ key: defineSearchAttributeKey(name, 'KEYWORD'), value });
 
 /** Starts the workflow of an execution, for the first time or after it was terminated, or that of one of its calls. */
 export async function reviveFrame(
-  { db, temporal, taskQueue }: WorkerContext,
+  { db, temporal, taskQueue }: SignalContext,
   { workflow_id, signal }: ClaimedSignal,
 ): Promise<void> {
   const address = parseFrameWorkflowId(workflow_id);

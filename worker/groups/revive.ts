@@ -2,10 +2,10 @@ import { GROUP_WORKFLOW, parseGroupWorkflowId } from '../../shared/groups/addres
 import { TASK_CHANGED_SIGNAL } from '../../shared/tasks/watching.js';
 import { findGroup } from '../../store/groups/groups.js';
 import type { OutgoingSignal } from '../../store/signals/outbox.js';
-import type { WorkerContext } from '../context.js';
+import type { SignalContext } from '../context.js';
 
 export async function reviveGroup(
-  { db, temporal, taskQueue }: WorkerContext,
+  { db, temporal, taskQueue }: SignalContext,
   { workflow_id: workflowId }: OutgoingSignal,
 ): Promise<void> {
   if ((await findGroup(db, parseGroupWorkflowId(workflowId)))?.doc.status !== 'running') return;

@@ -8,12 +8,12 @@ import type { ClaimedSignal } from '../../store/signals/outbox.js';
 import { findTask } from '../../store/tasks/read.js';
 import { settle } from '../../store/tasks/settle.js';
 import { reviveSprint } from '../agile/revive.js';
-import type { WorkerContext } from '../context.js';
+import type { SignalContext } from '../context.js';
 import { reviveFrame } from '../definitions/revive.js';
 import { reviveGroup } from '../groups/revive.js';
 
 /** Takes over a signal for a workflow that is not running: starts it again, or finds that nothing is left to do. */
-export type Reviver = (context: WorkerContext, signal: ClaimedSignal) => Promise<void>;
+export type Reviver = (context: SignalContext, signal: ClaimedSignal) => Promise<void>;
 
 /** By the first part of the workflow id. */
 const REVIVERS: Record<string, Reviver> = {
@@ -24,7 +24,7 @@ const REVIVERS: Record<string, Reviver> = {
 };
 
 async function deliverToTask(
-  { db, temporal, taskQueue }: WorkerContext,
+  { db, temporal, taskQueue }: SignalContext,
   address: TaskAddress,
   queued: ClaimedSignal,
 ) {
@@ -39,7 +39,7 @@ async function deliverToTask(
   }
 }
 
-export async function deliverSignal(context: WorkerContext, queued: ClaimedSignal): Promise<void> {
+export async function deliverSignal(context: SignalContext, queued: ClaimedSignal): Promise<void> {
   const { workflow_id, signal, payload } = queued;
   const address = parseTaskWorkflowId(workflow_id);
   if (address) return deliverToTask(context, address, queued);

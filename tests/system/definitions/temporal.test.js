@@ -1,5 +1,6 @@
 import { call, draw, fan, names, split, task } from '../../fixtures/definitions/graphs.js';
 import { newWorkspace, until } from '../../support/baton.js';
+import { saveHistory, whenRecording } from '../../support/histories.js';
 import { connectTemporal, historyEvents } from '../../support/temporal.js';
 import { start } from './driving.js';
 
@@ -21,6 +22,26 @@ afterAll(() => temporal.connection.close());
 const handleOf = (type, id) => temporal.workflow.getHandle(`${type}:${workspace.id}:${id}`);
 const described = (handle) => until(() => handle.describe().catch(() => undefined));
 const nested = () => start(admin, draw('start -> a -> end; start -> s -> end', { s: call('child') }));
+
+whenRecording(async () => {
+  for (const ending of ['completed', 'cancelled']) {
+    const run = await nested();
+    const handles = {
+      execution: handleOf('execution', run.id),
+      subworkflow: handleOf('subworkflow', `${run.id}.s`),
+    };
+    await described(handleOf('task', run.taskId('s::x')));
+    await run.complete('s::x');
+    await described(handleOf('task', run.taskId('s::y')));
+    for (const [type, handle] of Object.entries(handles)) await saveHistory(`${type}-running`, handle);
+    await (ending === 'completed' ? run.finish() : handles.execution.cancel());
+    for (const [type, handle] of Object.entries(handles)) {
+      await handle.result();
+      await saveHistory(`${type}-${ending}`, handle);
+    }
+    await saveHistory('task-of-an-execution', handleOf('task', run.taskId('s::x')));
+  }
+});
 
 test('tasks and subworkflows are child workflows, and close with their work', async () => {
   const run = await nested();

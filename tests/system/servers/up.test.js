@@ -3,31 +3,20 @@ import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { acceptsConnections, assertPortFree, freePort } from '../../../embedded/ports.js';
+import { acceptsConnections } from '../../../embedded/ports.js';
 import { sharedEnv, until } from '../../support/baton.js';
+import { freePorts } from '../../support/embedded.js';
 import { baton, startBaton } from '../../support/processes.js';
 import { connectTemporal, historyEvents } from '../../support/temporal.js';
 
 let folder, env, running;
-
-/** The Web UI takes the port 1000 above Temporal's. Both lie below the range that the system hands out by itself. */
-function freeTemporalPort() {
-  return until(async () => {
-    const port = 20_000 + Math.floor(Math.random() * 9000);
-    return Promise.all([port, port + 1000].map((each) => assertPortFree(each))).then(
-      () => port,
-      () => undefined,
-    );
-  });
-}
 
 beforeAll(async () => {
   // Private to this user, and with a space in its name.
   folder = mkdtempSync(join(tmpdir(), 'baton up '));
   env = {
     BATON_DATA_DIR: join(folder, 'data'),
-    BATON_PORT: String(await freePort()),
-    BATON_TEMPORAL_PORT: String(await freeTemporalPort()),
+    ...(await freePorts()),
     BATON_TEMPORAL_BIN: sharedEnv().BATON_TEMPORAL_BIN,
   };
 });

@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { STATUSES } from '../../../shared/tasks/lifecycle.js';
 import { newWorkspace } from '../../support/baton.js';
 import { replayFailures, savedHistories, saveHistory, whenRecording } from '../../support/histories.js';
+import { ROOT } from '../../support/processes.js';
 import { taskIn } from '../../support/tasks.js';
 import { connectTemporal } from '../../support/temporal.js';
 
@@ -34,6 +36,14 @@ test('a history is saved for every status', () => {
   expect(Object.keys(savedHistories())).toEqual(
     expect.arrayContaining(STATUSES.map((status) => `task-${status}`)),
   );
+});
+
+test('a history is saved for every type of workflow', () => {
+  const types = Object.values(savedHistories()).map(
+    ({ history }) => history.events[0].workflowExecutionStartedEventAttributes.workflowType.name,
+  );
+  const exported = readFileSync(`${ROOT}workflows/index.ts`, 'utf8').match(/(?<=[{,] )\w+/g);
+  expect([...new Set(types)].toSorted()).toEqual(exported.toSorted());
 });
 
 test('every saved history replays, and one that was tampered with does not', async () => {
