@@ -11,7 +11,7 @@ export function apiSettings(env: Environment) {
         .url({ protocol: /^https?$/, error: 'Must be a URL like https://baton.example.com.' })
         .optional(),
       BATON_COMMAND_TIMEOUT_SECONDS: queryNumber(z.number().positive().max(600)).default(30),
-      BATON_DRAIN_SECONDS: queryNumber(z.number().min(0).max(20)).default(10),
+      BATON_DRAIN_SECONDS: queryNumber(z.number().min(0).max(3600)).default(10),
       BATON_MAX_COMMANDS: queryNumber(z.int().min(1).max(100_000)).default(512),
       BATON_RATE_LIMIT: queryNumber(z.int().min(0)).default(2000),
     }),

@@ -54,6 +54,7 @@ export async function* readBackupFile(path: string): AsyncGenerator<string> {
     }
     if (rest) yield rest;
   } catch (cause) {
+    if (!file) throw new SetupError(`Cannot open the backup: ${messageOf(cause)}.`, { cause });
     throw new SetupError(
       `Cannot read ${path} as a backup: ${messageOf(cause)}. Use the file as "baton backup" wrote it.`,
       { cause },

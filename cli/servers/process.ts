@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { collectDefaultMetrics } from 'prom-client';
-import type { Environment } from '../../shared/settings.js';
+import { z } from 'zod';
+import { queryNumber } from '../../shared/input/query.js';
+import { type Environment, readSettings } from '../../shared/settings.js';
 import { SetupError } from '../../shared/setup-error.js';
 import { Teardown } from '../../shared/teardown.js';
 import { generateKey } from '../../store/access/keys.js';
 import { DataFolder } from '../data-folder.js';
 
-const HARD_DEADLINE_MS = 45_000;
 const MIN_ADMIN_KEY_LENGTH = 8;
 
 export function adminKeyOf(env: Environment): string {
@@ -35,11 +36,24 @@ export interface Lifetime {
   watch: (failure: Promise<unknown>) => void;
 }
 
+export function stopSecondsOf(env: Environment): number {
+  const schema = z.object({ BATON_STOP_SECONDS: queryNumber(z.number().min(1).max(3600)).default(45) });
+  return readSettings(schema, env).BATON_STOP_SECONDS;
+}
+
+function exitUnlessStoppedIn(seconds: number): void {
+  setTimeout(() => {
+    console.error('Baton did not stop in time. The next start will clear up after it.');
+    process.exit(1);
+  }, seconds * 1000).unref();
+}
+
 /** Runs a server until it is told to stop or a part of it fails. A stop waits for the start, so neither cuts the other short. */
 export async function runUntilStopped(
   start: (lifetime: Lifetime) => Promise<void>,
   onStopping?: () => void,
 ): Promise<void> {
+  const stopSeconds = stopSecondsOf(process.env);
   const teardown = new Teardown();
   let watch: Lifetime['watch'] = () => undefined;
   const ended = new Promise<void>((resolve, reject) => {
@@ -47,7 +61,11 @@ export async function runUntilStopped(
     // These stay installed: npm passes Ctrl-C on, so it arrives twice.
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
   });
-  ended.catch(() => undefined);
+  // The deadline runs from the signal, so that it also ends a start that hangs.
+  ended.then(
+    () => exitUnlessStoppedIn(stopSeconds),
+    () => undefined,
+  );
   // The terminal may be gone by the time that the stop has something to say.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
@@ -59,10 +77,7 @@ export async function runUntilStopped(
     await ended;
     onStopping?.();
   } finally {
-    setTimeout(() => {
-      console.error('Baton did not stop in time. The next start will clear up after it.');
-      process.exit(1);
-    }, HARD_DEADLINE_MS).unref();
+    exitUnlessStoppedIn(stopSeconds);
     await teardown.run();
   }
 }

@@ -1,3 +1,4 @@
+import { EmbeddedError } from '../../../embedded/errors.js';
 import { messageOfCause, SetupError } from '../../../shared/setup-error.js';
 
 export interface Verdict {
@@ -15,6 +16,9 @@ export const problem = (detail: string, fix?: string): Verdict => ({ status: 'pr
 
 export const TIMEOUT_MS = 5000;
 
+const describe = (error: unknown) =>
+  error instanceof SetupError || error instanceof EmbeddedError ? error.message : messageOfCause(error);
+
 /** Collects findings. A check that throws has found a problem. */
 export class Checkup {
   readonly findings: Finding[] = [];
@@ -27,9 +31,7 @@ export class Checkup {
   async check(name: string, examine: () => Verdict | Promise<Verdict>, fix?: string): Promise<boolean> {
     const verdict = await Promise.resolve()
       .then(examine)
-      .catch((error: unknown) =>
-        problem(error instanceof SetupError ? error.message : messageOfCause(error), fix),
-      );
+      .catch((error: unknown) => problem(describe(error), fix));
     this.findings.push({ check: name, ...verdict });
     return verdict.status !== 'problem';
   }

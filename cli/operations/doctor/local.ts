@@ -14,7 +14,7 @@ import { retentionDays } from '../../../worker/retention.js';
 import { DataFolder } from '../../data-folder.js';
 import { embeddedTemporalPort, namesTemporal } from '../../servers/embedded-settings.js';
 import { createLog } from '../../servers/log.js';
-import { adminKeyOf } from '../../servers/process.js';
+import { adminKeyOf, stopSecondsOf } from '../../servers/process.js';
 import { type Checkup, ok, problem, type Verdict, warning } from './finding.js';
 
 const LOW_DISK_MB = 1024;
@@ -28,6 +28,7 @@ export function examineSettings(env: Environment): Verdict {
     oidcSettings,
     callbackPolicy,
     retentionDays,
+    stopSecondsOf,
   ])
     read(env);
   createLog(env, 'warn');

@@ -69,7 +69,7 @@ async function addGroup({ admin }) {
   for (const id of ['first', 'second']) await admin.tasks.create({ id, title: id });
   const assignments = ['first', 'second'].map((task_id) => ({
     task_id,
-    agent_id: 'ana',
+    agent_id: task_id === 'first' ? 'ana' : 'ben',
     timeout_seconds: TEN_YEARS,
   }));
   await admin.groups.create({ group_id: 'pair', assignments, max_concurrency: 1 });

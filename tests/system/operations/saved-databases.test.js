@@ -14,7 +14,9 @@ import { startReceiver } from '../../support/receiver.js';
 import { addWorkOfEveryKind, finishOpenWork, readAll } from './every-kind.js';
 
 const FOLDER = `${ROOT}tests/fixtures/backups/`;
-const SAVED = readdirSync(FOLDER).flatMap((file) => /^(.*)\.backup$/.exec(file)?.[1] ?? []);
+const SAVED = readdirSync(FOLDER)
+  .flatMap((file) => /^(.*)\.backup$/.exec(file)?.[1] ?? [])
+  .concat(process.env.RECORD_BACKUP ?? []);
 
 /** What is stored only on its way somewhere: a receiver is down, and then the worker is too. */
 async function addUndelivered(separate, workspace, receiver) {

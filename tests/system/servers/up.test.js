@@ -26,8 +26,8 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-async function up() {
-  running = startBaton(['up'], { env });
+async function up(settings) {
+  running = startBaton(['up'], { env: { ...env, ...settings } });
   await running.prints(/Ctrl-C stops everything/);
 }
 
@@ -106,6 +106,47 @@ test('after SIGKILL, the next start deals with the servers that were left behind
   await up();
   expect((await cli('task', 'review', 'open', '--as', 'ana')).stdout).toContain('completed');
   await until(() => !leftBehind.some(isAlive));
+});
+
+test('a stop that hangs ends at its deadline, and the next start clears up after it', async () => {
+  await running.stop();
+  await up({ BATON_STOP_SECONDS: '1' });
+  const leftBehind = serverPids();
+  process.kill(leftBehind[0], 'SIGSTOP');
+  expect(await running.stop()).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('did not stop in time'),
+  });
+  process.kill(leftBehind[0], 'SIGCONT');
+
+  await up();
+  expect((await cli('task', 'show', 'open')).stdout).toContain('completed');
+  await until(() => !leftBehind.some(isAlive));
+});
+
+test('a stop during the start leaves nothing running', async () => {
+  await running.stop();
+  running = startBaton(['up'], { env });
+  await running.prints(/Starting Temporal/);
+  expect(await running.stop('SIGINT')).toMatchObject({ code: 0, stderr: '' });
+  expect(serverPids).toThrow(/postgres.pid/);
+  for (const port of [env.BATON_PORT, env.BATON_TEMPORAL_PORT])
+    expect(await acceptsConnections(Number(port))).toBe(false);
+  await up();
+});
+
+test('a stop also ends a start that hangs', async () => {
+  const silent = createServer().listen(0, '127.0.0.1');
+  await once(silent, 'listening');
+  const DATABASE_URL = `postgres://baton@127.0.0.1:${silent.address().port}/baton`;
+  const starting = startBaton(['serve'], { env: { ...env, DATABASE_URL, BATON_STOP_SECONDS: '1' } });
+  const [socket] = await once(silent, 'connection');
+  expect(await starting.stop()).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('did not stop in time'),
+  });
+  socket.destroy();
+  silent.close();
 });
 
 test('if one of its servers dies, Baton says so and stops the rest', async () => {
