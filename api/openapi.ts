@@ -1,11 +1,20 @@
 import swagger from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
+import type { FastifySchema } from 'fastify';
 import { jsonSchemaTransform, jsonSchemaTransformObject } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { eventSchema } from '../shared/events/event.js';
 import { taskSchema } from '../shared/tasks/task.js';
 import type { Api } from './context.js';
+import { type Document, finish } from './openapi-finish.js';
 import { problemBodySchema } from './problems.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** For the document alone, where a route reads a part of the request by itself. */
+    documented?: FastifySchema;
+  }
+}
 
 // A schema with an id stands once in the document, and routes refer to it.
 z.globalRegistry
@@ -28,7 +37,16 @@ export async function describeApi(app: Api): Promise<void> {
         version: '1',
         description: 'Hands work to people and AI agents, and sees it through.',
       },
-      components: { securitySchemes: { key: { type: 'http', scheme: 'bearer' } } },
+      components: {
+        securitySchemes: {
+          key: {
+            type: 'http',
+            scheme: 'bearer',
+            description:
+              "A key, or a JWT from the OIDC provider. The installation's admin key picks a workspace with the header Baton-Workspace.",
+          },
+        },
+      },
       security: [{ key: [] }],
     },
     transform({ schema, route, ...rest }) {
@@ -38,9 +56,13 @@ export async function describeApi(app: Api): Promise<void> {
         .filter(Boolean)
         .join('\n\n');
       const response = { ...(schema.response as object), default: PROBLEM_RESPONSE };
-      return jsonSchemaTransform({ ...rest, route, schema: { ...schema, description, response } });
+      return jsonSchemaTransform({
+        ...rest,
+        route,
+        schema: { ...schema, ...route.config?.documented, description, response },
+      });
     },
-    transformObject: jsonSchemaTransformObject,
+    transformObject: (generated) => finish(jsonSchemaTransformObject(generated) as Document) as object,
   });
   await app.register(swaggerUi, { routePrefix: '/docs', staticCSP: true, theme: { title: 'Baton API' } });
   app.get('/openapi.json', () => app.swagger());

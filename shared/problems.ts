@@ -9,6 +9,7 @@ export const PROBLEM_STATUS = {
   not_reviewer: 403,
   self_approval: 403,
   not_found: 404,
+  method_not_allowed: 405,
   invalid_transition: 409,
   already_exists: 409,
   already_approved: 409,

@@ -32,7 +32,7 @@ export function textRoutes(app: Api, { db }: ApiContext): void {
       params: idParams,
       querystring: z.strictObject({ format: choice(EXPORT_FORMATS).default('yaml') }),
       produces: Object.values(MEDIA_TYPES),
-      response: { 200: z.string() },
+      response: { 200: z.unknown().describe('The text, in the format that was asked for') },
     }),
     async (request, reply) => {
       const { format } = request.query;

@@ -27,10 +27,11 @@ import { atDesk, type Desk, viewOf } from '../../store/routing/desk.js';
 import { recordHeartbeat } from '../../store/routing/heartbeats.js';
 import type { Api, ApiContext } from '../context.js';
 import { idParams as params, noContent, route } from '../route.js';
-import { expectedVersion } from '../tasks/headers.js';
+import { commandHeaders, expectedVersion } from '../tasks/headers.js';
 import { merging, patchBody } from './collection.js';
 
 const response = { 200: agentSchema };
+const versionHeaders = commandHeaders.pick({ 'if-match': true });
 const agentPatchSchema = z.looseObject(optional({ reject_pending_offers: z.boolean() }));
 
 const read = (desk: Desk, reference: string) => readThing(desk.tx, desk.workspace, 'agent', reference);
@@ -57,7 +58,12 @@ function importRoute(app: Api, { db }: ApiContext): void {
       response: { 200: importResultSchema },
     },
   );
-  app.post('/agents/import', { ...options, bodyLimit: 16 * KB * KB }, ({ caller, body, headers }) => {
+  const documented = {
+    consumes: ['text/csv', 'application/json', 'application/yaml'],
+    body: z.unknown().describe('A list of agents, or CSV with a heading'),
+  };
+  const config = { ...options.config, documented };
+  app.post('/agents/import', { ...options, config, bodyLimit: 16 * KB * KB }, ({ caller, body, headers }) => {
     const agents = readAgents(body instanceof Uint8Array ? body : new Uint8Array(), headers['content-type']);
     return atDesk(db, caller, (desk) => importAgents(desk, agents), { registering: true });
   });
@@ -102,7 +108,12 @@ export function agentRoutes(app: Api, context: ApiContext): void {
 
   app.patch(
     '/agents/:id',
-    route('manager', 'agents.update', 'Change an agent', { params, body: patchBody, response }),
+    route('manager', 'agents.update', 'Change an agent', {
+      params,
+      headers: versionHeaders,
+      body: patchBody,
+      response,
+    }),
     async (request, reply) => {
       const { reject_pending_offers, ...patch } = parseInput(agentPatchSchema, request.body);
       const options = { reject_pending_offers, expected_version: expectedVersion(request) };
@@ -119,6 +130,7 @@ export function agentRoutes(app: Api, context: ApiContext): void {
     '/agents/:id',
     route('manager', 'agents.remove', 'Delete an agent. Their tasks stay theirs.', {
       params,
+      headers: versionHeaders,
       response: noContent,
     }),
     async (request, reply) => {
