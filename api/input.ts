@@ -2,11 +2,14 @@ import type { FastifyRequest, FastifySchemaCompiler } from 'fastify';
 import type { z } from 'zod';
 import { decodeText, parseJson, parseYaml } from '../shared/input/document.js';
 import { parseInput } from '../shared/input/parse.js';
+import { invalidField } from '../shared/problems.js';
 import type { Api } from './context.js';
 
 function parseBody(request: FastifyRequest, bytes: Buffer): Promise<unknown> {
   return new Promise((resolve) => {
     const text = decodeText(bytes);
+    // Fastify would pass it on as a missing body.
+    if (text.trim() === 'null') throw invalidField('', 'Expected an object, but got null.');
     if (text.trim() === '') resolve(undefined);
     else resolve(/yaml/i.test(request.headers['content-type'] ?? '') ? parseYaml(text) : parseJson(text));
   });

@@ -42,3 +42,8 @@ test('a body is required only where an empty one will not do', () => {
     true,
   ]);
 });
+
+test('a body of null is not taken for a missing one', async () => {
+  const statusFor = async (body) => (await workspace.http('POST', '/sprints', body)).status;
+  expect([await statusFor('null'), await statusFor(undefined)]).toEqual([422, 201]);
+});
