@@ -88,7 +88,9 @@ const APIS = {
   async REST(route, fields, { key, thing, workspace }) {
     const headers = { ...bearer(key), 'baton-workspace': workspace };
     const answer = await send(route, '/api/v1', thing, { headers, fields });
-    expect(departuresOf(route, answer)).toEqual([]);
+    const departures = departuresOf(route, answer);
+    if (departures.length > 0)
+      throw new Error(`The OpenAPI document says otherwise:\n${departures.join('\n')}`);
     return answer;
   },
 
