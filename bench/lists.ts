@@ -16,6 +16,7 @@ const READS: Record<string, (task: number) => string> = {
   inbox: (n) => `/tasks?assigned_to=agent-${n % AGENTS}&status=${OPEN_STATUSES.join()}&sort=-priority`,
   to_review: (n) => `/tasks?reviewer=agent-${n % AGENTS}&status=in_review&sort=-priority`,
   up_for_grabs: () => '/tasks?status=created&ready=true&sort=-priority',
+  oldest_open: () => '/tasks?status=assigned,in_progress',
   filtered_list: (n) =>
     `/tasks?project=project-${n % PROJECTS}&status=completed&priority=high&sort=-created_at`,
   search_for_a_reference: (n) => `/tasks?q=${referenceOf(n)}`,

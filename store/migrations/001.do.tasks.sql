@@ -50,6 +50,12 @@ create index tasks_by_deadline on tasks (workspace, coalesce(deadline, 'infinity
 create index tasks_by_deadline_descending on tasks (workspace, coalesce(deadline, '-infinity'), seq);
 create index tasks_by_reviewer on tasks using gin (reviewers);
 
+-- Open tasks are the newest few. In an index of all tasks, a list of them would first pass years of closed ones.
+create index open_tasks_by_age on tasks (workspace, created_at, seq) where closed_at is null;
+create index open_tasks_by_status on tasks (workspace, status, priority_level, (-seq)) where closed_at is null;
+create index open_tasks_by_assignee on tasks (workspace, assigned_to, priority_level, (-seq))
+  where closed_at is null and assigned_to is not null;
+
 -- Apart from `tasks`, so that a change of state does not index the text again.
 create table task_texts (
   workspace text not null,

@@ -1,5 +1,6 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { Page } from '../../shared/input/query.js';
+import { isOpen } from '../../shared/tasks/lifecycle.js';
 import type { TaskQuery } from '../../shared/tasks/listing.js';
 import type { Task } from '../../shared/tasks/task.js';
 import type { Queries } from '../database.js';
@@ -50,6 +51,8 @@ export function listTasks(db: Queries, workspace: string, query: TaskQuery): Pro
   const where = [
     sql`workspace = ${workspace}`,
     anyOf('status', query.status),
+    // Adds nothing to the result, but opens the indexes of open tasks to the planner.
+    query.status?.every((status) => isOpen({ status })) && sql`closed_at is null`,
     anyOf('type', query.type),
     anyOf('priority_level', query.priority?.map(priorityLevel)),
     assigned_to !== undefined && sql`assigned_to = ${assigned_to}`,
