@@ -14,9 +14,7 @@ import { startReceiver } from '../../support/receiver.js';
 import { addWorkOfEveryKind, finishOpenWork, readAll } from './every-kind.js';
 
 const FOLDER = `${ROOT}tests/fixtures/backups/`;
-const SAVED = readdirSync(FOLDER)
-  .flatMap((file) => /^(.*)\.backup$/.exec(file)?.[1] ?? [])
-  .concat(process.env.RECORD_BACKUP ?? []);
+const SAVED = readdirSync(FOLDER).flatMap((file) => /^(.*)\.backup$/.exec(file)?.[1] ?? []);
 
 /** What is stored only on its way somewhere: a receiver is down, and then the worker is too. */
 async function addUndelivered(separate, workspace, receiver) {
