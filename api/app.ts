@@ -24,6 +24,8 @@ import { routingRoutes } from './routing/routes.js';
 import { taskRouterApi } from './taskrouter/api.js';
 import { importRoute } from './taskrouter/import.js';
 import { taskRoutes } from './tasks/routes.js';
+import { refuseUnknownRoutes } from './unknown-routes.js';
+import { refuseUnreadableRequest } from './unreadable-requests.js';
 
 const FEATURES: ((app: Api, context: ApiContext) => void)[] = [
   accessRoutes,
@@ -48,6 +50,7 @@ export async function createApp(
     genReqId: httpRequestId,
     // For receiving a request, so that a slow sender cannot keep its place for ever.
     requestTimeout: 120_000,
+    clientErrorHandler: refuseUnreadableRequest,
     bodyLimit: KB * KB,
     return503OnClosing: false,
     routerOptions: { maxParamLength: 2048 },
@@ -69,6 +72,7 @@ export async function createApp(
   });
 
   logRequests(app);
+  refuseUnknownRoutes(app);
   await controlAdmission(app, context);
   watchForChanges(app, context);
   await describeApi(app);

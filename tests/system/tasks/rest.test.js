@@ -87,7 +87,7 @@ test.each([
   ['GET', '/tasks?q=%00', 422],
   ['POST', `/tasks/${'é'.repeat(1500)}/cancel`, 404],
   ['POST', '/tasks/nowhere/aprove', 404],
-  ['PUT', '/tasks', 404],
+  ['PUT', '/tasks', 405],
 ])('%s %s is a problem with the status %i', async (method, path, status) => {
   const response = await workspace.http(method, path, undefined, { 'idempotency-key': 'any' });
   expect([response.status, response.body]).toMatchObject([status, { status, code: expect.any(String) }]);
