@@ -19,7 +19,7 @@ export function accessRoutes(app: Api, { db }: ApiContext): void {
 
   app.post(
     '/keys',
-    route('admin', 'access.createKey', 'Create a key', {
+    route('admin', 'keys.create', 'Create a key', {
       body: newKeySchema,
       response: { 201: issuedKeySchema },
     }),
@@ -28,13 +28,13 @@ export function accessRoutes(app: Api, { db }: ApiContext): void {
 
   app.get(
     '/keys',
-    route('admin', 'access.listKeys', 'List keys', { querystring, response: { 200: pageOf(keySchema) } }),
+    route('admin', 'keys.list', 'List keys', { querystring, response: { 200: pageOf(keySchema) } }),
     ({ caller, query }) => listKeys(db, caller.workspace, query),
   );
 
   app.delete(
     '/keys/:id',
-    route('admin', 'access.revokeKey', 'Revoke a key', { params: idParams, response: noContent }),
+    route('admin', 'keys.revoke', 'Revoke a key', { params: idParams, response: noContent }),
     async ({ caller, params }, reply) => {
       await revokeKey(db, caller.workspace, params.id);
       return reply.code(204).send();
@@ -43,7 +43,7 @@ export function accessRoutes(app: Api, { db }: ApiContext): void {
 
   app.post(
     '/workspaces',
-    route('admin', 'access.createWorkspace', "Create a workspace, with the installation's admin key", {
+    route('admin', 'workspaces.create', "Create a workspace, with the installation's admin key", {
       body: newWorkspaceSchema,
       response: { 201: workspaceSchema },
     }),
@@ -56,7 +56,7 @@ export function accessRoutes(app: Api, { db }: ApiContext): void {
 
   app.get(
     '/workspaces',
-    route('viewer', 'access.listWorkspaces', 'List the workspaces that the key opens', {
+    route('viewer', 'workspaces.list', 'List the workspaces that the key opens', {
       querystring,
       response: { 200: pageOf(workspaceSchema) },
     }),

@@ -72,7 +72,7 @@ export function templateRoutes(app: Api, context: ApiContext): void {
 
   app.delete(
     '/templates/:name',
-    route('manager', 'templates.remove', "Delete one of the workspace's own templates", {
+    route('manager', 'templates.delete', "Delete one of the workspace's own templates", {
       params,
       response: noContent,
     }),

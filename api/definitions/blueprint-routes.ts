@@ -29,7 +29,7 @@ export function blueprintRoutes(app: Api, { db, env }: ApiContext): void {
 
   app.post(
     '/workflows/from-blueprint',
-    route('manager', 'workflows.fromBlueprint', 'Create a definition from a blueprint', {
+    route('manager', 'workflows.from_blueprint', 'Create a definition from a blueprint', {
       body: fromBlueprintSchema,
       response: { 201: definitionSchema },
     }),

@@ -69,7 +69,7 @@ export function executionRoutes(app: Api, context: ApiContext): void {
 
   app.get(
     '/workflow-executions/by-definition/:id',
-    route('viewer', 'executions.ofDefinition', "List a definition's executions, newest first", {
+    route('viewer', 'executions.of_definition', "List a definition's executions, newest first", {
       params,
       ...listed,
     }),

@@ -106,7 +106,7 @@ export function validationRoutes(app: Api, { db }: ApiContext): void {
 
   app.post(
     '/workflows/validate-draft',
-    route('viewer', 'workflows.validateDraft', 'Report every fault of a definition that is not stored', {
+    route('viewer', 'workflows.validate_draft', 'Report every fault of a definition that is not stored', {
       body: newDefinitionSchema,
       response: { 200: validationSchema },
     }),

@@ -128,7 +128,7 @@ export function agentRoutes(app: Api, context: ApiContext): void {
 
   app.delete(
     '/agents/:id',
-    route('manager', 'agents.remove', 'Delete an agent. Their tasks stay theirs.', {
+    route('manager', 'agents.delete', 'Delete an agent. Their tasks stay theirs.', {
       params,
       headers: versionHeaders,
       response: noContent,
@@ -145,7 +145,7 @@ export function agentRoutes(app: Api, context: ApiContext): void {
 
   app.post(
     '/agents/:id/presence',
-    route('member', 'agents.setPresence', 'Move to a presence, now or once your work is done', {
+    route('member', 'agents.set_presence', 'Move to a presence, now or once your work is done', {
       params,
       body: presenceChangeSchema,
       response,

@@ -79,7 +79,7 @@ export function collectionRoutes<Kind extends keyof Things, Input>(
 
   app.delete(
     one,
-    route('manager', `${kind}s.remove`, `Delete a ${kind} that nothing uses`, {
+    route('manager', `${kind}s.delete`, `Delete a ${kind} that nothing uses`, {
       params,
       response: noContent,
     }),

@@ -60,7 +60,7 @@ export function addTemplateCommands(program: Command): void {
 
   const remove = apiCommand(template, 'delete <name>', "Delete one of the workspace's templates").action(
     async (name: string) => {
-      await clientFor(remove).templates.remove(name);
+      await clientFor(remove).templates.delete(name);
       print(remove, { name }, () => `Deleted template ${name}.`);
     },
   );

@@ -9,7 +9,7 @@ export function templatesClient(transport: Transport) {
     /** Creates or replaces one of the workspace's own. */
     save: async (body: NewTemplate) =>
       transport.json<Template>('PUT', path`/templates/${body.name}`, { body }),
-    remove: async (name: string) => transport.json<undefined>('DELETE', path`/templates/${name}`),
+    delete: async (name: string) => transport.json<undefined>('DELETE', path`/templates/${name}`),
     apply: async (name: string, body: Application = {}) =>
       transport.json<Applied>('POST', path`/templates/${name}/apply`, { body }),
   };

@@ -95,10 +95,10 @@ test("a workspace's own template takes bare placeholders, and its parent can be 
   expect((await refusalOf(templates.save({ name: 'base' }))).message).toContain(
     'would break the template heir',
   );
-  expect(await refusalOf(templates.remove('base'))).toMatchObject({ code: 'in_use' });
+  expect(await refusalOf(templates.delete('base'))).toMatchObject({ code: 'in_use' });
   expect(await refusalOf(templates.save({ name: 'kanban' }))).toMatchObject({ code: 'immutable_field' });
   expect((await workspace.http('PUT', '/templates/bad', 'a: [', YAML)).status).toBe(422);
-  await templates.remove('heir');
+  await templates.delete('heir');
   expect(await refusalOf(templates.apply('heir'))).toMatchObject({ code: 'not_found' });
 });
 
