@@ -8,8 +8,11 @@ export interface Fault {
   downMs: number;
 }
 
-/** Past Temporal's 10 seconds for a workflow task, so that a paused worker wakes up holding work that was given away. */
-const LONG_PAUSE_MS = 12_000;
+/**
+ * Past the 10 seconds of a workflow task, and past the 30 of an activity and of an idle transaction,
+ * so that a paused worker wakes up holding work that has been given away.
+ */
+const LONG_PAUSES_MS = [12_000, 12_000, 35_000];
 
 /**
  * The faults of a run, with exactly so many kills. Victims are dealt from a shuffled deck, so every server has
@@ -28,7 +31,7 @@ export function planFaults(dice: Dice, servers: string[], kills: number, rolled:
 
     if (faults.length === 1 || dice.oneIn(3)) {
       const paused = dice.shuffle(servers).slice(0, dice.between(1, 2));
-      const downMs = faults.length > 1 && dice.oneIn(3) ? LONG_PAUSE_MS : dice.between(500, 4000);
+      const downMs = faults.length > 1 && dice.oneIn(3) ? dice.pick(LONG_PAUSES_MS) : dice.between(500, 4000);
       faults.push({ action: 'pause', victims: paused, downMs });
     }
   }

@@ -15,6 +15,8 @@ export interface SentCommand {
   answers: string[];
   /** The code of each attempt that got no final answer. */
   setbacks: string[];
+  /** From its first attempt to its answer. Only for those with a `gist`, since a pull waits on purpose. */
+  waited_ms?: number;
 }
 
 export interface ExpectedExecution {

@@ -9,6 +9,12 @@ function tally(names: string[]): Record<string, number> {
   return counts;
 }
 
+function waitsOf({ commands }: Run['records']) {
+  const waits = commands.flatMap(({ waited_ms }) => waited_ms ?? []).sort((a, b) => a - b);
+  const at = (share: number) => waits[Math.ceil(share * waits.length) - 1] ?? 0;
+  return { median: at(0.5), p99: at(0.99), longest: at(1) };
+}
+
 export function reportOf({ seed, cluster }: RunOptions, run: Run, seconds: number) {
   const { faults, records, evidence, violations } = run;
   const victims = (wanted: string) =>
@@ -31,11 +37,18 @@ export function reportOf({ seed, cluster }: RunOptions, run: Run, seconds: numbe
       meetings: tally(evidence.meetings.map(({ ceremony }) => ceremony)),
       webhook_deliveries: { first: distinct, repeated: records.announced.length - distinct },
     },
+    wait_ms: waitsOf(records),
     violations,
   };
 }
 
-export function describeReport({ seed, seconds, counts, violations }: ReturnType<typeof reportOf>): string {
+export function describeReport({
+  seed,
+  seconds,
+  counts,
+  wait_ms,
+  violations,
+}: ReturnType<typeof reportOf>): string {
   const figures = Object.entries(counts).flatMap(([name, parts]) => {
     const total = Object.values(parts).reduce((sum, count) => sum + count, 0);
     const each = Object.entries(parts).map(([part, count]) => `${count} ${part}`);
@@ -50,5 +63,6 @@ export function describeReport({ seed, seconds, counts, violations }: ReturnType
       ...found.slice(0, MOST_SHOWN).map(({ detail }) => `    ${detail}`),
     ];
   });
-  return [`Seed ${seed}, ${seconds} seconds`, ...figures, 'Checks', ...verdicts].join('\n');
+  const waits = `  wait for an answer: median ${wait_ms.median} ms, 99th percentile ${wait_ms.p99} ms, longest ${wait_ms.longest} ms`;
+  return [`Seed ${seed}, ${seconds} seconds`, ...figures, waits, 'Checks', ...verdicts].join('\n');
 }

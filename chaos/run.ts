@@ -24,10 +24,12 @@ export interface Run {
   installation: Installation;
 }
 
-/** A fault that hits an idle system proves little, so each waits for this many tasks to change, or for so long. */
+/** A fault that hits an idle system proves little, so each waits for this many commands to tasks, or for so long. */
 const TRAFFIC = { commands: 15, atMostMs: 20_000 };
 /** For the clients to finish after the last fault, and then again for Baton to come to rest. */
 const SETTLE_MS = 120_000;
+/** The checks that can fail just because work is still under way. */
+const MAY_HEAL = ['workflows', 'announcements', 'executions', 'sprints'];
 
 async function waitUntil(isDone: () => boolean | Promise<boolean>, giveUpAt: number): Promise<void> {
   while (!(await isDone()) && Date.now() < giveUpAt) await delay(100);
@@ -72,9 +74,6 @@ async function judge(installation: Installation, records: Records) {
     await delay(1000);
   }
 }
-
-/** The checks that can fail just because work is still under way. */
-const MAY_HEAL = ['workflows', 'announcements', 'executions', 'sprints'];
 
 /** Starts a Baton, works it while its servers fail, lets it settle and checks it. */
 export async function runChaos(options: RunOptions, teardown: Teardown): Promise<Run> {

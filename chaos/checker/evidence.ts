@@ -94,17 +94,19 @@ export async function gatherEvidence({ databaseUrl, temporal }: Sources): Promis
     ...stored.executions.map(({ id }) => workflowIdOf('execution', id)),
     ...stored.sprints.map(({ sprint }) => workflowIdOf('sprint', sprint.id)),
   ]);
-  // Temporal's lists lag, so they only name candidates, and each is then asked for by its id.
-  for await (const { workflowId } of temporal.workflow.list({ query: 'ExecutionStatus = "Running"' }))
-    ids.add(workflowId);
   const schedules: string[] = [];
-  for await (const { scheduleId } of temporal.schedule.list()) schedules.push(scheduleId);
-
-  const seen = await pLimit(8).map([...ids], async (id) => {
-    const workflow = await temporal.withDeadline(Date.now() + CALL_TIMEOUT_MS, () =>
-      seeWorkflow(temporal, id),
-    );
-    return [id, workflow] as const;
+  const inTime = <Result>(call: () => Promise<Result>) =>
+    temporal.withDeadline(Date.now() + CALL_TIMEOUT_MS, call);
+  await inTime(async () => {
+    // Temporal's lists lag, so they only name candidates, and each is then asked for by its id.
+    for await (const { workflowId } of temporal.workflow.list({ query: 'ExecutionStatus = "Running"' }))
+      ids.add(workflowId);
+    for await (const { scheduleId } of temporal.schedule.list()) schedules.push(scheduleId);
   });
+
+  const seen = await pLimit(8).map(
+    [...ids],
+    async (id) => [id, await inTime(() => seeWorkflow(temporal, id))] as const,
+  );
   return { ...stored, workflows: new Map(seen), schedules };
 }

@@ -100,6 +100,7 @@ export class Caller {
       // Some commands race a copy of themselves, as after a proxy's retry. Some take "nothing changed" at its word.
       const isDoubled = gist !== undefined && this.#luck.oneIn(8);
       const isTrusting = !isDoubled && this.#luck.oneIn(2);
+      const sentAt = Date.now();
       const [reply] = await Promise.all([
         this.#insist(order, sent, isTrusting),
         isDoubled && this.#insist(order, sent, false),
@@ -109,6 +110,7 @@ export class Caller {
         await this.pause();
         continue;
       }
+      if (gist) sent.waited_ms = Date.now() - sentAt;
       if (gist && this.#luck.oneIn(10)) await this.#insist(order, sent, false);
 
       if ('refusal' in reply) {

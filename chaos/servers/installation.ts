@@ -66,9 +66,12 @@ export async function install(options: InstallationOptions, teardown: Teardown):
     servers.push(server);
     return server;
   }
-  teardown.add(() => {
+  teardown.add(async () => {
     isOver = true;
-    return Promise.all(servers.map((server) => server.kill()));
+    const [first, ...others] = servers;
+    await Promise.all(others.map((server) => server.kill()));
+    // That is Postgres, which would leave its shared memory behind if it were killed.
+    await first?.terminate();
   });
 
   let databaseUrl = '';

@@ -8,7 +8,9 @@ export interface Launched {
   ended: Promise<string>;
 }
 
-export const CLEAN_EXIT = 'exit code 0';
+const CLEAN_EXIT = 'exit code 0';
+/** Longer than Baton's own deadline for stopping. */
+const STOP_TIMEOUT_MS = 60_000;
 
 function liveProcesses(): { pid: number; parent: number }[] {
   const lines = execFileSync('ps', ['-A', '-o', 'pid=,ppid=,stat='], { encoding: 'utf8' }).trim().split('\n');
@@ -67,21 +69,24 @@ export class Server {
 
   /** As if its machine had lost power, but for what the kernel has cached. */
   async kill(): Promise<void> {
-    if (this.#starting) await this.#starting.catch(() => undefined);
-    const running = this.#letGo();
+    const running = await this.#letGo();
     if (!running) return;
     const family = freeze(running.pid);
     signal(family, 'SIGKILL');
+    this.#paused = [];
     await running.ended;
     // Postgres will not start while a process of its last life holds the shared memory.
     while (liveProcesses().some(({ pid }) => family.includes(pid))) await delay(20);
   }
 
   async terminate(): Promise<void> {
-    const running = this.#letGo();
+    const running = await this.#letGo();
     if (!running) return;
     signal([running.pid], 'SIGTERM');
+    this.resume();
+    const deadline = setTimeout(() => signal(freeze(running.pid), 'SIGKILL'), STOP_TIMEOUT_MS);
     const how = await running.ended;
+    clearTimeout(deadline);
     if (how !== CLEAN_EXIT) this.crashes.push(`answered SIGTERM with ${how}`);
   }
 
@@ -93,7 +98,8 @@ export class Server {
     signal(this.#paused.splice(0).reverse(), 'SIGCONT');
   }
 
-  #letGo(): Launched | undefined {
+  async #letGo(): Promise<Launched | undefined> {
+    await this.#starting?.catch(() => undefined);
     const running = this.#running;
     this.#running = undefined;
     return running;
