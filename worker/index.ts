@@ -1,7 +1,7 @@
-import { type RunningWorker, startWorker as start, type WorkerOptions } from './start.js';
+import { startWorker as start } from './start.js';
+import type { RunningWorker, WorkerOptions } from './types.js';
 
-export type { Observer } from './events/observers.js';
-export type { RunningWorker, WorkerOptions };
+export type * from './types.js';
 
 /** Starts the Temporal worker and the relays, after bringing the database up to date. */
 export const startWorker: (options?: WorkerOptions) => Promise<RunningWorker> = start;

@@ -3,21 +3,18 @@ import { NativeConnection, Worker } from '@temporalio/worker';
 import { pino } from 'pino';
 import { createActivities } from '../activities/index.js';
 import { temporalClient, temporalSettings } from '../client/signals/connection.js';
-import type { Log } from '../shared/log.js';
-import type { Environment } from '../shared/settings.js';
 import { messageOf, SetupError } from '../shared/setup-error.js';
 import { Teardown } from '../shared/teardown.js';
 import { databaseUrlIn } from '../store/connection.js';
 import { Database } from '../store/database.js';
 import { LEASE_CHANNEL, sweepLeases } from '../store/leases/leases.js';
 import { migrate } from '../store/migrate.js';
-import { checkReadiness, type Readiness } from '../store/monitoring/readiness.js';
+import { checkReadiness } from '../store/monitoring/readiness.js';
 import { WORKER_CONNECTION } from '../store/monitoring/workers.js';
 import { Notifications } from '../store/notifications.js';
 import { HEARTBEAT_CHANNEL, sweepHeartbeats } from '../store/routing/heartbeats.js';
 import { WORKFLOW_BUNDLE } from './bundle.js';
 import type { WorkerContext } from './context.js';
-import type { Observer } from './events/observers.js';
 import { startEventRelay } from './events/relay.js';
 import { startLoop } from './loop.js';
 import { countingCommits } from './metrics.js';
@@ -26,24 +23,7 @@ import { registerSearchAttributes } from './search-attributes.js';
 import { startSignalRelay } from './signals/relay.js';
 import { releaseStickyQueues } from './sticky-queues.js';
 import { startCallbackRelay } from './taskrouter/relay.js';
-
-export interface WorkerOptions {
-  /** Where `DATABASE_URL`, `TEMPORAL_ADDRESS` and the other settings are read from. Default: `process.env`. */
-  env?: Environment;
-  /** Default: warnings and errors, as JSON on standard output. */
-  log?: Log;
-  /** Functions that hear every event. Each name keeps its place in the log across restarts. Default: none. */
-  observers?: Record<string, Observer>;
-}
-
-export interface RunningWorker {
-  /** Finishes the work in hand and closes every connection. */
-  stop(): Promise<void>;
-  /** Resolves once stopped, and rejects if the worker fails. */
-  stopped: Promise<void>;
-  /** Whether it is running and reaches Postgres and Temporal. */
-  readiness(): Promise<Readiness>;
-}
+import type { RunningWorker, WorkerOptions } from './types.js';
 
 /** Shared with the benchmark, whose baselines must run on the same terms. */
 export const WORKER_TUNING = {

@@ -6,7 +6,7 @@ import { queryNumber } from '../../shared/input/query.js';
 import { type Environment, readSettings } from '../../shared/settings.js';
 import { messageOf, SetupError } from '../../shared/setup-error.js';
 import type { Teardown } from '../../shared/teardown.js';
-import type { RunningWorker } from '../../worker/start.js';
+import type { RunningWorker } from '../../worker/types.js';
 
 const settingsSchema = z.object({
   BATON_HOST: z.string().default('127.0.0.1'),

@@ -1,14 +1,9 @@
 import sql from 'sql-template-tag';
+import type { Readiness } from '../../shared/operations/readiness.js';
 import type { Queries } from '../database.js';
 import type { Notifications } from '../notifications.js';
 
 const CHECK_TIMEOUT_MS = 2000;
-
-export interface Readiness {
-  /** `degraded` is fit to serve, but for something that another process must supply. */
-  status: 'ok' | 'degraded' | 'unavailable';
-  checks: Record<string, boolean>;
-}
 
 /** A check fails by throwing, by giving false, or by taking too long. */
 type Checks = Record<string, () => unknown>;

@@ -7,6 +7,9 @@ import { findTemporal } from '../../dist/embedded/temporal-binary.js';
 import { freePorts } from '../support/embedded.js';
 import { ROOT, start } from '../support/processes.js';
 
+// `npm run` passes on its own settings, such as where root's cache is.
+for (const name of Object.keys(process.env)) if (name.startsWith('npm_')) delete process.env[name];
+
 const isRoot = process.getuid() === 0;
 const ORDINARY = isRoot ? { uid: 65_534, gid: 65_534 } : {};
 const folder = mkdtempSync(join(tmpdir(), 'baton install '));

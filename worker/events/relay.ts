@@ -5,7 +5,8 @@ import type { Stoppable } from '../context.js';
 import { followLog } from './follow.js';
 import { kafkaSettings } from './kafka-settings.js';
 import { type RelayContext, startLoop } from '../loop.js';
-import { type Observer, observerFollower } from './observers.js';
+import type { Observer } from '../types.js';
+import { observerFollower } from './observers.js';
 import { startWebhookRelay } from './webhooks.js';
 
 /** Under load, the commits of this long share one publication. The first after a lull does not wait. */

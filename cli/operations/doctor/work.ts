@@ -1,6 +1,6 @@
 import { plural } from '../../../shared/input/wording.js';
+import type { Readiness } from '../../../shared/operations/readiness.js';
 import { outboxBacklogs } from '../../../store/monitoring/backlogs.js';
-import type { Readiness } from '../../../store/monitoring/readiness.js';
 import { countWorkers } from '../../../store/monitoring/workers.js';
 import type { SignalContext } from '../../../worker/context.js';
 import { findLostWorkflows } from '../../../worker/repair.js';
