@@ -68,6 +68,8 @@ export async function createApp(
   app.addHook('onSend', (_request, reply, _payload, done) => {
     // Otherwise a kept-alive connection would hold up the stop until it timed out.
     if (context.closing.aborted) reply.header('connection', 'close');
+    // Fastify would close it while the body is still coming, and the sender would see a reset, not the reason.
+    else if (reply.statusCode === 413) reply.removeHeader('connection');
     done();
   });
 

@@ -37,4 +37,6 @@ export interface ApiContext {
   host: string;
   /** Aborts when the server begins to stop. Whatever holds a request open must let go then. */
   closing: AbortSignal;
+  /** Aborts when the time to drain is over. A command that still waits must then say that its outcome is unknown. */
+  givingUp: AbortSignal;
 }

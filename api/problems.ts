@@ -23,10 +23,9 @@ export function toProblem(error: unknown, request: FastifyRequest): Problem {
 
   const { statusCode = 500 } = error as Partial<FastifyError>;
   if (statusCode === 413) {
-    return {
-      code: 'too_large',
-      detail: `The body is over this route's limit of ${request.routeOptions.bodyLimit / KB / KB} MB.`,
-    };
+    const kb = request.routeOptions.bodyLimit / KB;
+    const limit = kb < KB ? `${kb} KB` : `${kb / KB} MB`;
+    return { code: 'too_large', detail: `The body is over this route's limit of ${limit}.` };
   }
   if (statusCode < 500) return { code: 'invalid_input', detail: messageOf(error) };
   request.log.error({ err: error }, 'A request failed');

@@ -55,14 +55,22 @@ export function startApi(
     const temporal = temporalClient(settings);
     teardown.add(() => temporal.connection.close());
 
+    const [closing, givingUp] = [new AbortController(), new AbortController()];
+    setMaxListeners(0, closing.signal, givingUp.signal);
     const line = temporalLines(temporal, taskQueue, workersClient);
-    const outcomes = new OutcomeWatch(db, notifications);
+    const outcomes = new OutcomeWatch(db, notifications, givingUp.signal);
     const commands = new CommandsInFlight(own.BATON_MAX_COMMANDS, log);
     const timeoutMs = own.BATON_COMMAND_TIMEOUT_SECONDS * 1000;
-    const tasks = new TaskGateway({ db, line, outcomes, commands, timeoutMs, log });
+    const tasks = new TaskGateway({
+      db,
+      line,
+      outcomes,
+      commands,
+      timeoutMs,
+      givingUp: givingUp.signal,
+      log,
+    });
     const waitingRoom = new WaitingRoom(db, notifications);
-    const closing = new AbortController();
-    setMaxListeners(0, closing.signal);
     const context = {
       db,
       notifications,
@@ -74,6 +82,7 @@ export function startApi(
       env,
       host,
       closing: closing.signal,
+      givingUp: givingUp.signal,
     };
 
     const app = await createApp(context, identifyCallers(db, env.BATON_ADMIN_KEY, env, log), log);
@@ -81,11 +90,11 @@ export function startApi(
       closing.abort();
       const drainMs = own.BATON_DRAIN_SECONDS * 1000;
       const cutOffs = [
-        setTimeout(() => outcomes.giveUp(), drainMs),
+        setTimeout(() => givingUp.abort(), drainMs),
         setTimeout(() => app.server.closeAllConnections(), drainMs + LAST_WORDS_MS),
       ];
       await app.close();
-      outcomes.giveUp();
+      givingUp.abort();
       cutOffs.forEach(clearTimeout);
     });
     await app.ready();

@@ -86,3 +86,6 @@ export function problemOf(error: unknown): Problem {
   if (error instanceof Refusal) return error.problem;
   throw error;
 }
+
+/** Whether a command was turned away before anything saw it. */
+export const wasNotSent = ({ code }: Problem) => code === 'unavailable' || code === 'overloaded';

@@ -124,6 +124,8 @@ export class Database extends Queries {
       idleTimeoutMillis: 0,
       // Measured here, not by Postgres: one that has frozen would otherwise keep every connection for ever.
       query_timeout: 60_000,
+      // That only drops the connection, and would leave the query running.
+      statement_timeout: 60_000,
       // A process that froze inside a transaction must not hold its locks for ever.
       idle_in_transaction_session_timeout: 30_000,
     });

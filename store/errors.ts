@@ -17,9 +17,10 @@ export const isRetryableConflict = (error: unknown) => hasState(error, /^(23505|
 export const isBadValue = (error: unknown) => hasState(error, /^(22|54)/);
 
 export function translateError(error: unknown): unknown {
-  // Failed or refused connections, exhausted resources, shutdowns and standbys have these states. Socket errors have none.
+  // Failed or refused connections, exhausted resources, timeouts, shutdowns and standbys have these states.
+  // Socket errors have none.
   const unavailable =
-    hasState(error, /^(08|53|57P|25P03|25006|28|3D|55000)/) ||
+    hasState(error, /^(08|53|57|25P03|25006|28|3D|55000)/) ||
     !(error instanceof pg.DatabaseError || error instanceof TypeError);
   return unavailable
     ? new DatabaseUnavailable(`Postgres is unavailable: ${messageOf(error)}`, { cause: error })

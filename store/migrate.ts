@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type pg from 'pg';
 import Postgrator from 'postgrator';
@@ -7,7 +9,15 @@ import { withConnection } from './connection.js';
 // This module runs from `dist/store`, and the SQL files stay where they were written.
 const MIGRATIONS = fileURLToPath(new URL('../../store/migrations/', import.meta.url));
 
-export const SCHEMA_TABLE = 'schema_version';
+const SCHEMA_TABLE = 'schema_version';
+
+/** The tables and sequences that migrations create. Any other in the database belongs to someone else. */
+export function ownRelations(): string[] {
+  const text = readdirSync(MIGRATIONS)
+    .map((file) => readFileSync(join(MIGRATIONS, file), 'utf8'))
+    .join('\n');
+  return text.match(/(?<=^create (table|sequence) )\w+/gm) ?? [];
+}
 
 function migratorOn(client: pg.Client): Postgrator {
   return new Postgrator({

@@ -72,7 +72,7 @@ export class Notifications {
   }
 
   async #listenUntilBroken(signal: AbortSignal): Promise<void> {
-    const client = new pg.Client({ ...connectionOptions(this.url), application_name: this.applicationName });
+    const client = new pg.Client(connectionOptions(this.url));
     const end = () => void client.end();
     const ended = new Promise<Error | undefined>((resolve) =>
       client.on('error', resolve).on('end', () => resolve(undefined)),
@@ -82,6 +82,8 @@ export class Notifications {
       await client.connect();
       if (signal.aborted) return;
       signal.addEventListener('abort', end);
+      // Not as an option of the connection, which a name in the URL would override.
+      await client.query(`select set_config('application_name', $1, false)`, [this.applicationName]);
       // A Map's iterator also visits the channels that are added while this loop waits.
       for (const channel of this.#listeners.keys()) await this.#subscribe(client, channel);
       this.#client = client;

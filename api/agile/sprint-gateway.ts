@@ -18,7 +18,7 @@ type SprintAnswer = { ok: true; sprint: Sprint } | { ok: false; error: Problem }
 
 /** The command goes through the outbox, behind the news of the sprint's tasks, so a task that was completed before it has been counted. */
 async function sendAndWait(
-  { db, notifications, env, closing }: ApiContext,
+  { db, notifications, env, givingUp }: ApiContext,
   address: SprintAddress,
   signal: SprintSignalName,
   payload: SprintEnvelope & { request_id: string },
@@ -31,11 +31,11 @@ async function sendAndWait(
   const stopListening = notifications.listen(SPRINT_OUTCOME_CHANNEL, (sprint) => {
     if (sprint === undefined || sprint === `${address.workspace} ${address.id}`) wakeUp.wake();
   });
-  closing.addEventListener('abort', wakeUp.wake);
+  givingUp.addEventListener('abort', wakeUp.wake);
   try {
     let outcome = await findSprintOutcome(db, address, request_id);
     if (!outcome) await db.write(queueSignals([{ workflow_id: sprintWorkflowId(address), signal, payload }]));
-    while (!outcome && !closing.aborted && Date.now() < deadline) {
+    while (!outcome && !givingUp.aborted && Date.now() < deadline) {
       await wakeUp.wait(deadline - Date.now());
       // The command is on its way, so a failed read must not pass for "nothing was sent".
       outcome = await findSprintOutcome(db, address, request_id).catch(() => undefined);
@@ -44,7 +44,7 @@ async function sendAndWait(
     return outcome.ok ? outcome : { ok: false, error: outcome.problem };
   } finally {
     stopListening();
-    closing.removeEventListener('abort', wakeUp.wake);
+    givingUp.removeEventListener('abort', wakeUp.wake);
   }
 }
 

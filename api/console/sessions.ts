@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { buildEndSessionUrl } from 'openid-client';
 import { z } from 'zod';
+import { KB } from '../../shared/input/fields.js';
 import { Refusal } from '../../shared/problems.js';
 import { revokeExpiringKey } from '../../store/access/keys.js';
 import {
@@ -75,21 +76,26 @@ export function sessionRoutes(app: Api, context: ApiContext, identify: Identify,
     provider: provider?.settings.name ?? null,
   }));
 
-  app.post('/console/session', { schema: { hide: true, body } }, async (request, reply) => {
-    assertFromConsole(request);
-    const { link } = request.body;
-    const key = link ? (await spendToken(db, 'link', link))?.key : request.body.key;
-    if (!key)
-      throw new Refusal(
-        'unauthenticated',
-        `${link ? 'This link has been used or has expired. ' : ''}Sign in with a key.`,
-      );
-    await identify(key, undefined);
-    await openSession(context, reply, { key });
-    return reply.code(204).send();
-  });
+  // It needs no key, so its body must not count among the large ones.
+  app.post(
+    '/console/session',
+    { schema: { hide: true, body }, bodyLimit: 16 * KB },
+    async (request, reply) => {
+      assertFromConsole(request);
+      const { link } = request.body;
+      const key = link ? (await spendToken(db, 'link', link))?.key : request.body.key;
+      if (!key)
+        throw new Refusal(
+          'unauthenticated',
+          `${link ? 'This link has been used or has expired. ' : ''}Sign in with a key.`,
+        );
+      await identify(key, undefined);
+      await openSession(context, reply, { key });
+      return reply.code(204).send();
+    },
+  );
 
-  app.delete('/console/session', { schema: { hide: true } }, async (request, reply) => {
+  app.delete('/console/session', { schema: { hide: true }, bodyLimit: KB }, async (request, reply) => {
     assertFromConsole(request);
     const session = await spendToken(db, 'session', request.cookies[COOKIE] ?? '');
     reply.clearCookie(COOKIE, { path: '/' });

@@ -23,6 +23,7 @@ import { queueSignals } from '../../store/signals/outbox.js';
 import type { Api, ApiContext } from '../context.js';
 import { idParams as params, route } from '../route.js';
 import { repeatHeaders, withHeaders } from '../tasks/headers.js';
+import { sayPartlyApplied } from '../tasks/partly-applied.js';
 import { accepted, sendAs } from '../tasks/requests.js';
 
 const response = { 200: groupSchema };
@@ -45,9 +46,11 @@ async function editTasks({ db, tasks }: ApiContext, caller: Caller, input: NewGr
     );
     accepted(decide(task, edit, Date.now()));
   }
-  await pLimit(16).map(edits, async ({ task, changes }) =>
-    accepted(await sendAs(tasks, caller, task.id, 'edit', { changes })),
-  );
+  await pLimit(16)
+    .map(edits, async ({ task, changes }) =>
+      accepted(await sendAs(tasks, caller, task.id, 'edit', { changes })),
+    )
+    .catch(sayPartlyApplied);
 }
 
 async function start(context: ApiContext, caller: Caller, input: NewGroup): Promise<Group> {

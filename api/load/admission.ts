@@ -1,10 +1,12 @@
+import type { Readable } from 'node:stream';
 import rateLimit from '@fastify/rate-limit';
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyRequest } from 'fastify';
 import { KB } from '../../shared/input/fields.js';
 import { Refusal } from '../../shared/problems.js';
 import type { Api, ApiContext } from '../context.js';
 import { apiSettings } from '../settings.js';
 import { Bound } from './bound.js';
+import { followRequests, holdUntilOver } from './places.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -22,11 +24,6 @@ const MAX_RATE_LIMITED_KEYS = 20_000;
 
 const ALWAYS_ANSWERED = new Set(['/healthz', '/readyz', '/metrics']);
 
-function holdUntilAnswered(reply: FastifyReply, release: () => void): void {
-  if (reply.raw.destroyed) release();
-  else reply.raw.once('close', release).once('finish', release);
-}
-
 /** A body that does not say how long it is may be as long as its route allows. */
 function bodyBytes({ headers, routeOptions: { bodyLimit } }: FastifyRequest): number {
   return Math.min(
@@ -42,17 +39,29 @@ function boundRequests(app: Api, { commands, closing }: ApiContext): void {
     const { url = '', config } = request.routeOptions;
     if (!ALWAYS_ANSWERED.has(url)) {
       if (closing.aborted) throw new Refusal('unavailable', 'Baton is stopping. Nothing was sent.');
-      holdUntilAnswered(reply, (config.waits ? waiting : working).take());
+      holdUntilOver(reply, (config.waits ? waiting : working).take());
     }
     done();
   });
 }
 
+/** Watches a body without starting it: the parser does that. */
+function ifItEndsSmall(body: Readable, then: () => void): void {
+  let bytes = 0;
+  body.pause().on('data', ({ length }: Buffer | string) => (bytes += length));
+  body.once('end', () => bytes <= LARGE_BODY_BYTES && then());
+}
+
 function boundBodies(app: Api): void {
   const largeBodies = new Bound(MAX_LARGE_BODIES_KB, 'KB in large request bodies');
-  app.addHook('preParsing', (request, reply, _body, done) => {
+  app.addHook('preParsing', (request, reply, body, done) => {
     const bytes = bodyBytes(request);
-    if (bytes > LARGE_BODY_BYTES) holdUntilAnswered(reply, largeBodies.take(Math.ceil(bytes / KB)));
+    if (bytes > LARGE_BODY_BYTES) {
+      // One that is larger than the whole bound is let in alone.
+      const release = largeBodies.take(Math.min(Math.ceil(bytes / KB), largeBodies.limit));
+      holdUntilOver(reply, release);
+      if (request.headers['transfer-encoding']) ifItEndsSmall(body, release);
+    }
     done();
   });
 }
@@ -79,6 +88,7 @@ async function limitRates(app: Api, max: number): Promise<void> {
 /** Decides which requests are let in, before any body is read. This is what keeps memory flat under overload. */
 export async function controlAdmission(app: Api, context: ApiContext): Promise<void> {
   const { BATON_RATE_LIMIT: rate } = apiSettings(context.env);
+  followRequests(app);
   boundRequests(app, context);
   if (rate > 0) await limitRates(app, rate);
   boundBodies(app);

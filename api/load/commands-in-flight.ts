@@ -1,5 +1,6 @@
 import type { Log } from '../../shared/log.js';
 import { type Problem, Refusal } from '../../shared/problems.js';
+import { refused, type Refused } from '../../shared/tasks/outcome.js';
 import { commandSeconds, commandsInFlight, commandsTotal } from '../monitoring/metrics.js';
 import { Bound } from './bound.js';
 
@@ -21,8 +22,11 @@ export class CommandsInFlight {
     this.#bound = new Bound(limit, 'commands in flight');
   }
 
-  /** A command keeps its place until it is answered, even if its caller has hung up. */
-  async run<Result extends Answer>(facts: CommandFacts, work: () => Promise<Result>): Promise<Result> {
+  /** A command keeps its place until it is answered, even if its caller has hung up. Past the bound, it is refused. */
+  async run<Result extends Answer>(
+    facts: CommandFacts,
+    work: () => Promise<Result>,
+  ): Promise<Result | Refused> {
     const started = performance.now();
     let release: (() => void) | undefined;
     let result = 'failed';
@@ -33,8 +37,9 @@ export class CommandsInFlight {
       result = answer.ok ? 'ok' : answer.error.code;
       return answer;
     } catch (error) {
-      if (error instanceof Refusal) result = error.problem.code;
-      throw error;
+      if (!(error instanceof Refusal)) throw error;
+      result = error.problem.code;
+      return refused(error.problem);
     } finally {
       release?.();
       this.#record(facts, result, performance.now() - started);

@@ -1,7 +1,7 @@
 import { BatonClient } from '../../client/client.js';
 import { bearerOf, type Identify, requireKeys } from '../access/authenticate.js';
 import type { Api } from '../context.js';
-import { toolCallSignal } from './hang-up.js';
+import { toolCallSignal } from '../hang-up.js';
 
 /** A `fetch` that calls this server's own routes, without a socket. */
 function fetchWithin(app: Api): typeof fetch {

@@ -19,8 +19,9 @@ export function logRequests(app: Api): void {
     done();
   });
   app.addHook('onResponse', (request, { statusCode: status, elapsedTime }, done) => {
-    const { method, url: route = 'unknown' } = request.routeOptions;
-    requestsTotal.inc({ method: method?.toString() ?? 'unknown', route, status });
+    const { method } = request;
+    const route = request.routeOptions.url ?? 'unknown';
+    requestsTotal.inc({ method, route, status });
 
     const { workspace, agent, credential } = (request.caller as Identity | undefined) ?? {};
     const { id } = (request.params as { id?: string } | undefined) ?? {};

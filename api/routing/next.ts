@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Caller } from '../../shared/access/keys.js';
-import { Refusal } from '../../shared/problems.js';
+import { Refusal, wasNotSent } from '../../shared/problems.js';
 import type { Pull } from '../../shared/routing/pull.js';
 import { parseCommand } from '../../shared/tasks/commands.js';
 import { ownRequestId } from '../../shared/tasks/request-ids.js';
@@ -51,11 +51,11 @@ export async function takeNext(
         );
       }
       // A claim that was not sent says nothing of an earlier attempt's, so a repeat must find the same pick.
-      const wasNotSent = !outcome.ok && ['unavailable', 'overloaded'].includes(outcome.error.code);
-      await endPick(db, pick, outcome.ok || wasNotSent);
+      const isUnsent = !outcome.ok && wasNotSent(outcome.error);
+      await endPick(db, pick, outcome.ok || isUnsent);
       if (outcome.ok) return outcome.task;
       // These would hold for any task. Other refusals are about this one, and the next may do.
-      if (wasNotSent || outcome.error.code === 'wip_limit') throw Refusal.from(outcome.error);
+      if (isUnsent || outcome.error.code === 'wip_limit') throw Refusal.from(outcome.error);
       // A lock that another task has just taken is seen by the next pick, and the task is worth taking once it is free.
       if (outcome.error.code !== 'resource_locked') wishes.except.push(pick.task_id);
     }

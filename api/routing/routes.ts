@@ -7,7 +7,7 @@ import { explainTask } from '../../store/routing/explain.js';
 import { readTask } from '../../store/tasks/read.js';
 import type { Api, ApiContext } from '../context.js';
 import { watchKey } from '../events/revocation.js';
-import { hangUpOf } from '../mcp/hang-up.js';
+import { hangUpOf } from '../hang-up.js';
 import { idParams, noContent, route, waiting } from '../route.js';
 import { repeatHeaders, withHeaders } from '../tasks/headers.js';
 import { agentRoutes } from './agents.js';

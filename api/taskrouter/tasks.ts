@@ -21,6 +21,7 @@ import {
 } from '../../shared/taskrouter/forms.js';
 import { ASSIGNMENT_STATUS, PRIORITY, readTaskFacts, scanTasks } from '../../store/taskrouter/tasks.js';
 import { expectedVersion } from '../tasks/headers.js';
+import { sayPartlyApplied } from '../tasks/partly-applied.js';
 import { accepted, createAs } from '../tasks/requests.js';
 import type { Call, Router } from './call.js';
 import { page, sameName } from './paging.js';
@@ -174,10 +175,9 @@ async function updateTask(call: Call) {
   if (moves) assertMayBecome(facts, to);
 
   // With If-Match, even an edit of nothing is sent: it is what checks the version and takes it in one step.
-  if (Object.keys(changes).length > 0 || expected_version !== undefined) {
-    await command(call, facts, 'edit', { changes, replace: true, expected_version });
-  }
-  if (moves) await moveTask(call, facts.task.id, to, Reason);
+  const edits = Object.keys(changes).length > 0 || expected_version !== undefined;
+  if (edits) await command(call, facts, 'edit', { changes, replace: true, expected_version });
+  if (moves) await moveTask(call, facts.task.id, to, Reason).catch(edits ? sayPartlyApplied : undefined);
   return shown(call, await read(call));
 }
 

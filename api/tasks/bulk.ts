@@ -15,6 +15,7 @@ import {
 import { type Outcome, refused } from '../../shared/tasks/outcome.js';
 import { header } from '../access/authenticate.js';
 import type { Api, ApiContext } from '../context.js';
+import { hangUpOf } from '../hang-up.js';
 import { validateWith } from '../input.js';
 import { toProblem } from '../problems.js';
 import { route } from '../route.js';
@@ -35,6 +36,10 @@ function resultOf(outcome: Outcome, isCreation = false): ItemResult {
   if (!outcome.ok) return { status: PROBLEM_STATUS[outcome.error.code], ...outcome };
   return { status: isCreation && !outcome.existing ? 201 : 200, ...outcome };
 }
+
+const NOT_SENT = resultOf(
+  refused({ code: 'unavailable', detail: 'Baton is stopping. This item was not sent.' }),
+);
 
 async function runItem(
   tasks: TaskGateway,
@@ -95,18 +100,15 @@ export function bulkRoute(app: Api, { tasks, commands, closing }: ApiContext): v
         parseShape(schema === body ? anyItems : schema, data),
       ),
     },
-    async (request) => ({
-      results: await runAll(request.body.items, (item, index) =>
-        inTurn(async () => {
-          if (closing.aborted)
-            return resultOf(
-              refused({ code: 'unavailable', detail: 'Baton is stopping. This item was not sent.' }),
-            );
-          return runItem(tasks, request, item, index).catch((error: unknown) =>
-            resultOf(refused(toProblem(error, request))),
-          );
-        }),
-      ),
-    }),
+    async (request, reply) => {
+      const gone = hangUpOf(reply);
+      const run = async (item: unknown, index: number) => {
+        if (closing.aborted || gone.aborted) return NOT_SENT;
+        return runItem(tasks, request, item, index).catch((error: unknown) =>
+          resultOf(refused(toProblem(error, request))),
+        );
+      };
+      return { results: await runAll(request.body.items, (item, index) => inTurn(run, item, index)) };
+    },
   );
 }

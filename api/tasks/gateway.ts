@@ -21,6 +21,7 @@ export interface GatewayParts {
   outcomes: OutcomeWatch;
   commands: CommandsInFlight;
   timeoutMs: number;
+  givingUp: AbortSignal;
   log: Log;
 }
 
@@ -32,6 +33,17 @@ export function outcomeUnknown(request_id: string): Refused {
     code: 'outcome_unknown',
     detail: `No answer came in time, and the request may still apply. Repeat it with "Idempotency-Key: ${request_id}".`,
     request_id,
+  });
+}
+
+function unlessAborted<Result, Other>(signal: AbortSignal, work: Promise<Result>, instead: () => Other) {
+  return new Promise<Result | Other>((resolve, reject) => {
+    const giveUp = () => resolve(instead());
+    signal.addEventListener('abort', giveUp);
+    work
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener('abort', giveUp))
+      .catch(reject);
   });
 }
 
@@ -58,13 +70,13 @@ export class TaskGateway {
     creation: Creation & { request_id: string },
     repeatable: boolean,
   ): Promise<Outcome> {
-    const { db, outcomes, timeoutMs } = this.parts;
+    const { db, givingUp, timeoutMs } = this.parts;
     const { request_id } = creation;
     const deadline = Date.now() + timeoutMs;
 
     return this.#inFlight(address, creationRequest(request_id), async (awaitOutcome) => {
       const decision = decideCreation(address, creation, Date.now());
-      while (Date.now() < deadline && !outcomes.hasGivenUp) {
+      while (Date.now() < deadline && !givingUp.aborted) {
         const settled = await settleCreation(db, { address, request_id, decision }, repeatable);
         if (settled || !decision.ok) return settled ?? decision;
 
@@ -112,7 +124,8 @@ export class TaskGateway {
   ): Promise<Result | Outcome> {
     const { workflows, wasNeverTaken } = this.parts.line();
     try {
-      return await workflows.temporal.withDeadline(deadline, () => call(workflows));
+      const calling = workflows.temporal.withDeadline(deadline, () => call(workflows));
+      return await unlessAborted(this.parts.givingUp, calling, () => outcomeUnknown(requestId));
     } catch (error) {
       this.parts.log.warn(
         { request_id: requestId, reason: messageOfCause(error) },

@@ -22,25 +22,17 @@ const REREAD_MS = 250;
 /** Tells requests in flight when their outcome has been stored. */
 export class OutcomeWatch {
   readonly #waiting = new Map<string, Set<Waiter>>();
-  #hasGivenUp = false;
 
+  /** @param givingUp Ends every wait after one more look, for a server that must stop. */
   constructor(
     private readonly db: Queries,
     notifications: Notifications,
+    private readonly givingUp: AbortSignal,
   ) {
+    givingUp.addEventListener('abort', () => this.#wakeAll());
     notifications.listen(OUTCOME_CHANNEL, (notice) =>
       notice === undefined ? this.#wakeAll() : this.#hear(notice),
     );
-  }
-
-  get hasGivenUp(): boolean {
-    return this.#hasGivenUp;
-  }
-
-  /** Ends every wait after one more look, for a server that must stop. */
-  giveUp(): void {
-    this.#hasGivenUp = true;
-    this.#wakeAll();
   }
 
   /** Watches for a request's outcome while `work` runs. The watch begins first, so that nothing is missed. */
@@ -77,13 +69,13 @@ export class OutcomeWatch {
     const { address, request, wakeUp } = waiter;
     let readFailed = false;
     do {
-      if (!this.#hasGivenUp)
+      if (!this.givingUp.aborted)
         await wakeUp.wait(Math.min(until - Date.now(), readFailed ? REREAD_MS : Infinity));
       if (waiter.heard) return answerToRepeat(request, waiter.heard);
       const outcome = await findOutcome(this.db, address, request).catch(() => undefined);
       if (outcome) return outcome;
       readFailed = outcome === undefined;
-    } while (Date.now() < until && !this.#hasGivenUp);
+    } while (Date.now() < until && !this.givingUp.aborted);
     return undefined;
   }
 }

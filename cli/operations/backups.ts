@@ -28,7 +28,10 @@ export async function restoreFrom(file: string): Promise<void> {
     withConnection(url, (client) => restore(client, lines)),
   ).finally(() => lines.return(undefined));
   const folder = new DataFolder(process.env);
-  for (const [name, secret] of Object.entries(secrets)) folder.secret(name, () => secret);
+  for (const [name, secret] of Object.entries(secrets)) {
+    if (folder.secret(name, () => secret) !== secret)
+      console.error(`The data folder already had its own ${name}, and keeps it.`);
+  }
   console.log(
     `Restored the backup of ${time(created_at)}. Start Baton, and it will take up ${plural(open_workflows, 'open workflow')}.`,
   );

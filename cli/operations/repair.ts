@@ -41,7 +41,10 @@ export async function repair({ dryRun = false, json = false }): Promise<void> {
   });
 
   const ids = lost.map(({ workflow_id }) => workflow_id);
-  if (json) return printJson({ checked, lost: ids, revived: dryRun ? [] : ids });
+  if (json) {
+    printJson({ checked, lost: ids, revived: dryRun ? [] : ids });
+    return;
+  }
   for (const id of ids) console.log(`${dryRun ? 'Would revive' : 'Revived'} ${id}`);
   console.log(`Checked ${plural(checked, 'open workflow')}, and found ${ids.length || 'none'} gone.`);
 }

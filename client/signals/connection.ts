@@ -67,7 +67,7 @@ const CHANNEL_READY = 2;
 
 /** Whether a client from `temporalClient` has a live connection now. If not, it begins to make one. */
 export function isConnected({ connection }: Client): boolean {
-  // eslint-disable-next-line @typescript-eslint/dot-notation -- the SDK has no public way to its channel
+  // The SDK has no public way to its channel.
   const channel = connection instanceof Connection ? connection['client'].getChannel() : undefined;
   const state: number | undefined = channel?.getConnectivityState(true);
   return state === CHANNEL_READY;

@@ -6,19 +6,19 @@ import {
   END_OF_TABLE,
 } from '../../shared/operations/backup-format.js';
 import { SetupError } from '../../shared/setup-error.js';
-import { SCHEMA_TABLE, schemaVersions } from '../migrate.js';
+import { ownRelations, schemaVersions } from '../migrate.js';
 
 export interface Table {
   table: string;
   columns: string[];
 }
 
-/** Each comes after the tables that it refers to. Generated columns are left out. */
+/** Baton's own. Each comes after the tables that it refers to. Generated columns are left out. */
 export async function listTables(client: pg.Client): Promise<Table[]> {
   const { rows } = await client.query<Table>(
     `with recursive own as (
        select oid, relname from pg_class
-       where relnamespace = current_schema()::regnamespace and relkind = 'r' and relname <> $1),
+       where relnamespace = current_schema()::regnamespace and relkind = 'r' and relname = any($1)),
      chains (oid, depth) as (
        select oid, 0 from own
        union
@@ -27,7 +27,7 @@ export async function listTables(client: pg.Client): Promise<Table[]> {
        select attname::text from pg_attribute
        where attrelid = own.oid and attnum > 0 and not attisdropped and attgenerated = '' order by attnum) as columns
      from own order by (select max(depth) from chains where chains.oid = own.oid), relname`,
-    [SCHEMA_TABLE],
+    [ownRelations()],
   );
   return rows;
 }
@@ -37,7 +37,7 @@ export const copyTarget = ({ table, columns }: Table) =>
 
 const line = (value: BackupHeader | BackupSection) => `${JSON.stringify(value)}\n`;
 
-/** The whole database as of one moment, while Baton goes on working. */
+/** All that Baton has stored, as of one moment, while Baton goes on working. */
 export async function* backupOf(
   client: pg.Client,
   secrets: BackupHeader['secrets'],
@@ -55,8 +55,13 @@ export async function* backupOf(
     yield* client.query(copyTo(`copy ${copyTarget(table)} to stdout`));
     yield `${END_OF_TABLE}\n`;
   }
-  const { rows } = await client.query<{ name: string; value: string }>(`
-    select sequencename as name, last_value::text as value from pg_sequences
-    where schemaname = current_schema() and last_value is not null order by name`);
+  const { rows } = await client.query<{ name: string; value: string }>(
+    `select sequencename as name, last_value::text as value from pg_sequences
+     where schemaname = current_schema() and last_value is not null and (sequencename = any($1) or exists (
+       select from pg_depend join pg_class owner on owner.oid = refobjid
+       where objid = format('%I.%I', schemaname, sequencename)::regclass and owner.relname = any($1)))
+     order by name`,
+    [ownRelations()],
+  );
   yield line({ sequences: Object.fromEntries(rows.map(({ name, value }) => [name, value])) });
 }

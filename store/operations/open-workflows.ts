@@ -17,7 +17,7 @@ function workflowsOf(type: string, id: string, signal: Sql, rows: Sql): Sql {
 
 const ONLY_START = sql`null`;
 // Its workflow may have been told of an offer, and lost before it took that in.
-const LOOK_AT_OFFERS = sql`(case when is_routed then ${REROUTE_SIGNAL} end)`;
+const LOOK_AT_OFFERS = sql`(case when task ->> 'routing' is not null then ${REROUTE_SIGNAL} end)`;
 
 const HAS_BEGUN = sql`exists (
   select from execution_nodes inside where (inside.workspace, inside.execution_id) = (open.workspace, open.execution_id)

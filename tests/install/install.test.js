@@ -82,7 +82,6 @@ async function expectItWorks(installed, place) {
 
 const whenRoot = isRoot ? test : test.skip;
 
-/* eslint-disable jest/expect-expect, jest/no-standalone-expect -- `expectItWorks` asserts */
 describe.each(['tarball', 'git'])('installed from a %s, in a path with spaces', (source) => {
   test('by an ordinary user, Baton runs with its console, and its clients have their types', async () => {
     const place = await folderOf(`${source} of a user`, ORDINARY);

@@ -83,6 +83,29 @@ test('restored to a new folder, it has the same key and answers, and all open wo
   });
 });
 
+test("a backup has every table of Baton's, and neither it nor a restore touches another program's", async () => {
+  const env = await separateEnv({ BATON_DATA_DIR: join(folder, 'lodger') });
+  const sql = (text) => query(env.DATABASE_URL, text);
+  await sql('create table invoices (id serial); insert into invoices default values');
+  expect(await baton(['restore', file], { env })).toMatchObject({ code: 0 });
+  expect(await sql('select id from invoices')).toEqual([{ id: 1 }]);
+
+  await baton(['backup', `${file}.4`], { env });
+  const text = gunzipSync(readFileSync(`${file}.4`)).toString();
+  const own = await sql(
+    `select tablename from pg_tables where schemaname = 'public' and tablename not in ('invoices', 'schema_version')`,
+  );
+  expect(text.match(/(?<=^{"table":")\w+/gm).toSorted()).toEqual(
+    own.map(({ tablename }) => tablename).toSorted(),
+  );
+  const used = await sql(
+    `select sequencename from pg_sequences where last_value is not null and sequencename <> 'invoices_id_seq'`,
+  );
+  expect(Object.keys(JSON.parse(text.trim().split('\n').at(-1)).sequences).toSorted()).toEqual(
+    used.map(({ sequencename }) => sequencename).toSorted(),
+  );
+});
+
 describe('a file that is no whole backup is explained in one line, and stores nothing', () => {
   const text = () => gunzipSync(readFileSync(file)).toString();
   const flipped = () =>

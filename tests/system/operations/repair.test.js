@@ -11,7 +11,7 @@ import {
   taskWhen,
 } from '../../support/baton.js';
 import { freePorts } from '../../support/embedded.js';
-import { baton } from '../../support/processes.js';
+import { baton, startWorker } from '../../support/processes.js';
 import { connectTemporal } from '../../support/temporal.js';
 import { addWorkOfEveryKind, finishOpenWork } from './every-kind.js';
 
@@ -63,7 +63,10 @@ test('repair revives terminated workflows of every kind, and their timers fire w
   const work = await addWorkOfEveryKind(workspace);
   const deadline = new Date(Date.now() + 3000).toISOString();
   await workspace.admin.tasks.create({ id: 'due', title: 'Due', deadline });
+  const { route } = await workspace.admin.tasks.get('offered');
+  await workspace.admin.tasks.create({ id: 'given', title: 'Given', route, assigned_to: 'dee' });
   const gone = [
+    ['task', 'given'],
     ['task', 'due'],
     ['execution', work.execution],
     ['group', 'pair'],
@@ -76,7 +79,7 @@ test('repair revives terminated workflows of every kind, and their timers fire w
 
   expect(await doctor(workspace.env)).toEqual([
     1,
-    expect.stringMatching(/^problem Workflows: Gone: 6 of .* "baton repair"/),
+    expect.stringMatching(/^problem Workflows: Gone: 7 of .* "baton repair"/),
   ]);
   expect(await json('repair', '--dry-run')).toMatchObject({ lost: gone, revived: [] });
   expect(await json('repair')).toMatchObject({ revived: gone });
@@ -141,6 +144,13 @@ test('the doctor finds a database that is not migrated, then the lack of a worke
     expect.stringMatching(/^problem Workers: None is running/),
     expect.stringMatching(/^warning Outboxes: Waiting: signals \(1, for 36\d\d s\)/),
   ]);
+});
+
+test('a worker is counted even where the URL gives its connections another name', async () => {
+  const env = await separateEnv();
+  env.DATABASE_URL += '?application_name=payments';
+  const worker = await startWorker(env);
+  expect(await doctor(env).finally(() => worker.stop())).toEqual([0]);
 });
 
 test('before a first start, the doctor finds a taken port and a readable key, and changes nothing', async () => {

@@ -58,6 +58,20 @@ test('a worker with BATON_RETENTION_DAYS removes old closed tasks with all that 
   expect((await refusalOf(admin.tasks.create({ ...old, id: 'again' }))).code).toBe('already_exists');
 });
 
+test("a deleted task's history goes too, once it is as old", async () => {
+  for (const id of ['long-gone', 'just-gone']) {
+    await taskIn(workspace, 'cancelled', { id });
+    await admin.tasks.delete(id);
+  }
+  await workspace.sql(`update task_tombstones set deleted_at = '2020-01-01' where id = 'long-gone'`);
+  await sweep();
+  expect(
+    await workspace.sql(
+      `select task_id from events where task_id like '%-gone' union select task_id from outcomes where task_id like '%-gone'`,
+    ),
+  ).toEqual([{ task_id: 'just-gone' }]);
+});
+
 test('a task stays for as long as open work needs it', async () => {
   await taskIn(workspace, 'cancelled', { id: 'needed' });
   await admin.tasks.create({ id: 'dependent', title: 'Dependent', dependencies: ['needed'] });

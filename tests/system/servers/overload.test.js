@@ -1,8 +1,11 @@
+import { once } from 'node:events';
 import { request } from 'node:http';
+import { connect } from 'node:net';
 import { newWorkspace, startSeparateBaton, until } from '../../support/baton.js';
 import { scrape } from '../../support/metrics.js';
 import { startApi } from '../../support/processes.js';
 import { taskIn } from '../../support/tasks.js';
+import { plannedSprint } from '../agile/driving.js';
 
 let baton, workspace;
 beforeAll(async () => {
@@ -22,6 +25,7 @@ const OVERLOADED = [429, 'overloaded', '1'];
 
 test('past the bound on commands, callers are turned away while the others still wait, and reads go on', async () => {
   const { id } = await taskIn(workspace, 'assigned');
+  const waiting = await taskIn(workspace, 'created');
   baton.worker.signal('SIGSTOP');
   const admitted = Array.from({ length: 8 }, (_, index) => comment(id, `admitted ${index}`));
   await inFlight(8);
@@ -30,9 +34,11 @@ test('past the bound on commands, callers are turned away while the others still
   expect(refused.map(answerOf)).toEqual(Array(200).fill(OVERLOADED));
   expect(answerOf(await workspace.http('POST', '/tasks', { title: 'New' }))).toEqual(OVERLOADED);
   expect((await workspace.http('GET', `/tasks/${id}`)).status).toBe(200);
+  expect(answerOf(await workspace.http('POST', '/tasks/next', { actor: 'dee' }))).toEqual(OVERLOADED);
 
   baton.worker.signal('SIGCONT');
   expect((await Promise.all(admitted)).map(({ status }) => status)).toEqual(Array(8).fill(200));
+  expect((await workspace.http('POST', '/tasks/next', { actor: 'eve' })).body.id).toBe(waiting.id);
   await comment(id, 'afterwards');
   expect((await notesOf(id)).toSorted()).toEqual([
     ...admitted.map((_, index) => `admitted ${index}`),
@@ -54,18 +60,77 @@ test('a bulk keeps to its share of the commands, so that none of its items and n
   expect((await bulk).body.results.map(({ status }) => status)).toEqual(Array(20).fill(201));
 });
 
+/** Sends the pieces as a chunked body. `answer` gives the status. */
+function postChunked(path, ...pieces) {
+  const headers = { authorization: `Bearer ${baton.env.BATON_ADMIN_KEY}`, 'baton-workspace': workspace.id };
+  const sending = request(`${workspace.url}/api/v1${path}`, { method: 'POST', headers });
+  const answer = once(sending, 'response').then(
+    ([response]) => response.resume().statusCode,
+    () => 'no answer',
+  );
+  for (const piece of pieces) sending.write(piece);
+  sending.end();
+  return { answer, hangUp: () => sending.destroy() };
+}
+
+const bulkOn = (id, ...notes) =>
+  JSON.stringify({ items: notes.map((note) => ({ command: 'comment', task_id: id, note })) });
+
+test('a bulk whose caller hangs up counts until it has stopped, and sends no further item', async () => {
+  const { id } = await taskIn(workspace, 'assigned');
+  baton.worker.signal('SIGSTOP');
+  const path = `/taskrouter/import`;
+  const bulk = postChunked('/tasks/bulk', bulkOn(id, 'first', 'second'), ' '.repeat(100_000));
+  await inFlight(1);
+  bulk.hangUp();
+  await bulk.answer;
+  // This route's bodies may be so large that it needs the whole bound.
+  expect(await postChunked(path, '[]').answer).toBe(429);
+
+  baton.worker.signal('SIGCONT');
+  await until(async () => (await postChunked(path, '[]').answer) === 422);
+  expect(await notesOf(id)).toEqual(['first']);
+});
+
+test('a chunked body that turns out to be small does not count as large while it waits', async () => {
+  const { id } = await taskIn(workspace, 'assigned');
+  baton.worker.signal('SIGSTOP');
+  const bulk = postChunked('/tasks/bulk', bulkOn(id, 'small'));
+  await inFlight(1);
+  expect(await postChunked('/taskrouter/import', '[]').answer).toBe(422);
+  baton.worker.signal('SIGCONT');
+  expect(await bulk.answer).toBe(200);
+});
+
+test('requests that were pipelined on a connection that drops give their places back', async () => {
+  const { id } = await taskIn(workspace, 'assigned');
+  const head = `HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer ${baton.env.BATON_ADMIN_KEY}\r\nbaton-workspace: ${workspace.id}`;
+  const read = async () => (await workspace.http('GET', '/me')).status;
+  baton.worker.signal('SIGSTOP');
+  const socket = connect(Number(new URL(workspace.url).port), '127.0.0.1').on('error', () => undefined);
+  socket.write(`POST /api/v1/tasks/${id}/start ${head}\r\ncontent-length: 0\r\n\r\n`);
+  socket.write(`GET /api/v1/me ${head}\r\n\r\n`.repeat(1100));
+  await until(async () => (await read()) === 429);
+
+  socket.destroy();
+  await until(async () => (await read()) === 200);
+  baton.worker.signal('SIGCONT');
+  await inFlight(0);
+});
+
 test('large bodies are bounded before they are read, and never shut out small ones', async () => {
   const headers = {
     authorization: `Bearer ${baton.env.BATON_ADMIN_KEY}`,
     'content-length': 16 * 1024 * 1024,
   };
-  const unfinished = Array.from({ length: 4 }, () =>
-    request(`${workspace.url}/api/v1/tasks/bulk`, { method: 'POST', headers }).on('error', () => undefined),
-  );
-  for (const each of unfinished) each.write('{');
   const sendLarge = () => workspace.http('POST', '/tasks/bulk', `{"items": []${' '.repeat(100_000)}}`);
-
-  await until(async () => (await sendLarge()).status === 429);
+  const unfinished = [];
+  await until(async () => {
+    const begun = request(`${workspace.url}/api/v1/tasks/bulk`, { method: 'POST', headers });
+    begun.on('error', () => undefined).write('{');
+    unfinished.push(begun);
+    return (await sendLarge()).status === 429;
+  });
   expect((await workspace.http('POST', '/tasks', { title: 'Small' })).status).toBe(201);
   for (const each of unfinished) each.destroy();
   await until(async () => (await sendLarge()).status === 200);
@@ -99,10 +164,12 @@ describe('an API that is told to stop', () => {
   afterEach(() => baton.startApi());
 
   test('takes no new work, and answers the commands that it had taken', async () => {
+    const sprint = await plannedSprint(workspace, { story: 1 });
     const { id } = await taskIn(workspace, 'assigned');
     baton.worker.signal('SIGSTOP');
     const taken = comment(id, 'taken');
-    await inFlight(1);
+    const started = workspace.http('POST', `/sprints/${sprint}/advance`, {});
+    await inFlight(2);
 
     const ended = baton.api.stop();
     await until(() =>
@@ -118,6 +185,7 @@ describe('an API that is told to stop', () => {
     baton.worker.signal('SIGCONT');
     expect([503, 'no connection']).toContain(late);
     expect(await taken).toMatchObject({ status: 200, body: { version: 3 } });
+    expect((await started).status).toBe(200);
     expect(await ended).toMatchObject({ code: 0 });
   });
 
