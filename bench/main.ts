@@ -11,6 +11,7 @@ import { flowable } from './flowable/flowable.js';
 import { lifecycle } from './lifecycle.js';
 import { lists } from './lists.js';
 import { openTasks } from './open-tasks.js';
+import { overload } from './overload.js';
 import { routing } from './routing.js';
 import type { Figures, Scenario } from './scenario.js';
 import { startBench } from './servers.js';
@@ -22,6 +23,7 @@ const SCENARIOS: Record<string, Scenario> = {
   commands,
   lists,
   open_tasks: openTasks,
+  overload,
   definitions,
   events,
   routing,

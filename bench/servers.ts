@@ -10,6 +10,7 @@ import { freePort } from '../embedded/ports.js';
 import { startPostgres } from '../embedded/postgres.js';
 import { findTemporal } from '../embedded/temporal-binary.js';
 import { startTemporal } from '../embedded/temporal.js';
+import { SEARCH_ATTRIBUTES } from '../shared/tasks/display.js';
 import type { Teardown } from '../shared/teardown.js';
 import type { Bench, RunningBaton } from './scenario.js';
 
@@ -58,7 +59,12 @@ export async function startBench(
   const postgres = await startPostgres(dataDir);
   teardown.add(() => postgres.stop());
   const binary = await findTemporal(process.env, progress);
-  const temporal = await startTemporal(dataDir, { binary, port: await freePort(), uiPort: await freePort() });
+  const temporal = await startTemporal(dataDir, {
+    binary,
+    port: await freePort(),
+    uiPort: await freePort(),
+    searchAttributes: SEARCH_ATTRIBUTES,
+  });
   teardown.add(() => temporal.stop());
 
   const env = { DATABASE_URL: postgres.url, TEMPORAL_ADDRESS: temporal.address };

@@ -13,9 +13,27 @@ export interface TemporalOptions {
   /** Default: `port` + 1000. */
   uiPort?: number;
   namespace?: string;
+  /** Keyword search attributes. Those that are registered later take seconds to come into use. */
+  searchAttributes?: readonly string[];
 }
 
 const UI_PORT_OFFSET = 1000;
+
+/** About twice as fast as SQLite's default journal, and every commit is still synced to disk. */
+const PRAGMAS = [
+  'journal_mode=WAL',
+  'synchronous=FULL',
+  'temp_store=MEMORY',
+  'cache_size=-32000',
+  'wal_autocheckpoint=8000',
+];
+
+const DYNAMIC_CONFIG = [
+  // The dev server would read the list of search attributes from its database for each use of one.
+  'system.forceSearchAttributesCacheRefreshOnRead=false',
+  // Each new internal task costs in proportion to the finished ones that have not been cleared yet.
+  ...['transfer', 'timer', 'visibility'].map((queue) => `history.${queue}ProcessorUpdateAckInterval="2s"`),
+];
 
 export async function assertTemporalPortsFree({
   port,
@@ -27,7 +45,13 @@ export async function assertTemporalPortsFree({
 
 /** Starts Temporal's dev server and its Web UI on loopback, with its state in the data folder. */
 export async function startTemporal(dataDir: string, options: TemporalOptions): Promise<EmbeddedTemporal> {
-  const { binary, port, uiPort = port + UI_PORT_OFFSET, namespace = 'default' } = options;
+  const {
+    binary,
+    port,
+    uiPort = port + UI_PORT_OFFSET,
+    namespace = 'default',
+    searchAttributes = [],
+  } = options;
   await stopServer(dataDir, 'Temporal');
   await assertTemporalPortsFree({ port, uiPort });
 
@@ -38,8 +62,9 @@ export async function startTemporal(dataDir: string, options: TemporalOptions): 
     args: [
       ...['server', 'start-dev', '--ip', LOOPBACK, '--port', String(port), '--ui-port', String(uiPort)],
       ...['--db-filename', join(dataDir, 'temporal.db'), '--namespace', namespace, '--log-level', 'error'],
-      // About twice as fast as SQLite's default journal, and every commit is still synced to disk.
-      ...['--sqlite-pragma', 'journal_mode=WAL', '--sqlite-pragma', 'synchronous=FULL'],
+      ...searchAttributes.flatMap((name) => ['--search-attribute', `${name}=Keyword`]),
+      ...PRAGMAS.flatMap((pragma) => ['--sqlite-pragma', pragma]),
+      ...DYNAMIC_CONFIG.flatMap((value) => ['--dynamic-config-value', value]),
     ],
     isReady: async () => (await acceptsConnections(port)) && acceptsConnections(uiPort),
   });

@@ -1,8 +1,10 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { type Client, Connection } from '@temporalio/client';
 import proto from '@temporalio/proto';
 import { messageOf, SetupError } from '../shared/setup-error.js';
 import { SEARCH_ATTRIBUTES } from '../shared/tasks/display.js';
 
+const COME_INTO_USE_MS = 90_000;
 const KEYWORD = proto.temporal.api.enums.v1.IndexedValueType.INDEXED_VALUE_TYPE_KEYWORD;
 
 /** Asked by a query, which is permitted where listing attributes is not, as in Temporal Cloud. */
@@ -21,6 +23,18 @@ export function howToRegister(namespace: string, names: string[]): string {
     `Have an operator run "temporal operator search-attribute create ${flags((name) => `--name ${name} --type Keyword`)}", ` +
     `or for Temporal Cloud "tcld namespace search-attributes add ${flags((name) => `--search-attribute ${name}=Keyword`)}".`
   );
+}
+
+/** Temporal's servers each learn of a new attribute some seconds later, and refuse it until then. */
+async function awaitInUse(temporal: Client): Promise<void> {
+  const deadline = Date.now() + COME_INTO_USE_MS;
+  while ((await missingSearchAttributes(temporal)).length > 0) {
+    if (Date.now() > deadline)
+      throw new SetupError(
+        'Temporal does not take the search attributes that were just registered. Start again shortly.',
+      );
+    await delay(250);
+  }
 }
 
 /** A workflow that sets an attribute that Temporal does not know would retry for ever, so this runs before any does. */
@@ -44,4 +58,5 @@ export async function registerSearchAttributes(temporal: Client): Promise<void> 
       );
     }
   }
+  if (missing.length > 0) await awaitInUse(temporal);
 }

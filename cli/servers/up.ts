@@ -8,6 +8,7 @@ import { startPostgres } from '../../embedded/postgres.js';
 import { findTemporal } from '../../embedded/temporal-binary.js';
 import { startTemporal } from '../../embedded/temporal.js';
 import type { Environment } from '../../shared/settings.js';
+import { SEARCH_ATTRIBUTES } from '../../shared/tasks/display.js';
 import { DataFolder } from '../data-folder.js';
 import { signInLink } from '../demo/sign-in-link.js';
 import { embeddedTemporalPort, namesTemporal } from './embedded-settings.js';
@@ -36,6 +37,7 @@ async function embedTemporal(
     binary,
     port,
     namespace: temporalSettings(env).namespace,
+    searchAttributes: SEARCH_ATTRIBUTES,
   });
   teardown.add(() => temporal.stop());
   watch(temporal.crashed);

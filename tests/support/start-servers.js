@@ -5,6 +5,7 @@ import { freePort } from '../../dist/embedded/ports.js';
 import { startPostgres } from '../../dist/embedded/postgres.js';
 import { findTemporal } from '../../dist/embedded/temporal-binary.js';
 import { startTemporal } from '../../dist/embedded/temporal.js';
+import { SEARCH_ATTRIBUTES } from '../../dist/shared/tasks/display.js';
 import { startApi, startWorker } from './processes.js';
 import stopServers from './stop-servers.js';
 
@@ -20,7 +21,12 @@ export default async function startServers() {
     const binary = await findTemporal(process.env, console.error);
     const postgres = keep(await startPostgres(dataDir));
     const temporal = keep(
-      await startTemporal(dataDir, { binary, port: await freePort(), uiPort: await freePort() }),
+      await startTemporal(dataDir, {
+        binary,
+        port: await freePort(),
+        uiPort: await freePort(),
+        searchAttributes: SEARCH_ATTRIBUTES,
+      }),
     );
     const env = {
       DATABASE_URL: postgres.url,

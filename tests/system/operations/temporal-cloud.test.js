@@ -1,7 +1,14 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { newWorkspace, separateEnv, sharedEnv, startSeparateBaton, uniqueName } from '../../support/baton.js';
+import {
+  newWorkspace,
+  separateEnv,
+  sharedEnv,
+  startSeparateBaton,
+  uniqueName,
+  until,
+} from '../../support/baton.js';
 import { baton } from '../../support/processes.js';
 import { taskIn } from '../../support/tasks.js';
 import { startTlsProxy } from '../../support/tls-proxy.js';
@@ -40,6 +47,8 @@ test('a worker that may not register the search attributes prints a command that
   const { code, stderr } = await workerWith({ TEMPORAL_API_KEY: API_KEY });
   expect([code, stderr]).toEqual([1, expect.stringContaining('tcld namespace search-attributes add')]);
   expect(await asOperator(/"temporal ([^"]+)"/.exec(stderr)[1].split(' '))).toMatchObject({ code: 0 });
+  const count = ['workflow', 'count', '--namespace', namespace, '--query', `BatonProject = 'any'`];
+  await until(async () => (await asOperator(count)).code === 0);
 });
 
 test.each([
