@@ -15,6 +15,7 @@ const referenceOf = (task: number) => createHash('md5').update(String(task)).dig
 const READS: Record<string, (task: number) => string> = {
   inbox: (n) => `/tasks?assigned_to=agent-${n % AGENTS}&status=${OPEN_STATUSES.join()}&sort=-priority`,
   to_review: (n) => `/tasks?reviewer=agent-${n % AGENTS}&status=in_review&sort=-priority`,
+  ever_to_review: (n) => `/tasks?reviewer=agent-${n % AGENTS}&sort=-created_at`,
   up_for_grabs: () => '/tasks?status=created&ready=true&sort=-priority',
   oldest_open: () => '/tasks?status=assigned,in_progress',
   filtered_list: (n) =>

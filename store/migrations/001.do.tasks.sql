@@ -48,13 +48,16 @@ create index tasks_by_parent on tasks (workspace, parent_task_id) where parent_t
 create index tasks_by_priority on tasks (workspace, priority_level, (-seq));
 create index tasks_by_deadline on tasks (workspace, coalesce(deadline, 'infinity'), seq);
 create index tasks_by_deadline_descending on tasks (workspace, coalesce(deadline, '-infinity'), seq);
-create index tasks_by_reviewer on tasks using gin (reviewers);
+create index closed_tasks_by_reviewer on tasks using gin (reviewers) where closed_at is not null;
 
 -- Open tasks are the newest few. In an index of all tasks, a list of them would first pass years of closed ones.
 create index open_tasks_by_age on tasks (workspace, created_at, seq) where closed_at is null;
 create index open_tasks_by_status on tasks (workspace, status, priority_level, (-seq)) where closed_at is null;
 create index open_tasks_by_assignee on tasks (workspace, assigned_to, priority_level, (-seq))
   where closed_at is null and assigned_to is not null;
+create index open_tasks_by_reviewer on tasks using gin (reviewers) where closed_at is null;
+-- Otherwise the planner multiplies the two columns' shares, and expects far too few open tasks of a status.
+create statistics open_statuses (mcv) on status, closed_at from tasks;
 
 -- Apart from `tasks`, so that a change of state does not index the text again.
 create table task_texts (

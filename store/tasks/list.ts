@@ -56,7 +56,9 @@ export function listTasks(db: Queries, workspace: string, query: TaskQuery): Pro
     anyOf('type', query.type),
     anyOf('priority_level', query.priority?.map(priorityLevel)),
     assigned_to !== undefined && sql`assigned_to = ${assigned_to}`,
-    reviewer !== undefined && sql`reviewers @> ${[reviewer]}`,
+    // Open and closed tasks each have their own index of reviewers.
+    reviewer !== undefined &&
+      sql`reviewers @> ${[reviewer]} and (closed_at is null or closed_at is not null)`,
     project !== undefined && sql`project = ${project}`,
     parent_task_id !== undefined && sql`parent_task_id = ${parent_task_id}`,
     whether(query.ready, IS_READY),
