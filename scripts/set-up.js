@@ -77,7 +77,8 @@ whenChanged(['web', 'client', 'shared', 'package-lock.json'], 'dist/web/.stamp',
   run(process.execPath, [at('node_modules/vite/bin/vite.js'), 'build', 'web', '--logLevel', 'warn']),
 );
 
-if (process.argv.includes('--declarations')) {
+// `npx baton` in a checkout runs `prepare` too, with its output hidden. It needs no types, which take long to write.
+if (process.argv.includes('--declarations') && process.env.npm_command !== 'exec') {
   whenChanged(['dist/.stamp'], 'dist/.declarations-stamp', 'Writing the types', () =>
     run(process.execPath, [at('node_modules/typescript/bin/tsc'), '--noCheck', '--emitDeclarationOnly']),
   );

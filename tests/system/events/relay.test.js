@@ -89,6 +89,16 @@ test('observers that throw or hang hold up nothing else, and each goes on from i
   expect(await woken.until(4)).toMatchObject(ids);
 });
 
+test('a program that embeds the worker ends on SIGTERM', async () => {
+  const program = `
+    import { startWorker } from 'baton-tasks/worker';
+    await startWorker({ observers: { audit() {} } });
+    console.log('Started');`;
+  const embedded = keep(start(process.execPath, ['--input-type=module', '--eval', program], { env }));
+  await embedded.prints(/Started/);
+  expect(await embedded.stop()).toMatchObject({ code: 0 });
+});
+
 test('when a program that embeds the worker is killed in the middle of an event, another relay takes over', async () => {
   const program = `
     import { startWorker } from 'baton-tasks/worker';
