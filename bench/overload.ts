@@ -25,8 +25,11 @@ export const overload: Scenario = async (bench) => {
       while (Date.now() < end) {
         const answer = rest('POST', '/tasks', task);
         const ms = await milliseconds(() => answer);
-        if ((await answer).status === 429) refusals.push(ms);
-        else return void (await expecting(504, answer));
+        if ((await answer).status !== 429) {
+          await expecting(504, answer);
+          return;
+        }
+        refusals.push(ms);
       }
     }
     await Promise.all(Array.from({ length: CALLERS }, caller));

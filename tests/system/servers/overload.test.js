@@ -116,6 +116,7 @@ test('requests that were pipelined on a connection that drops give their places 
   await until(async () => (await read()) === 200);
   baton.worker.signal('SIGCONT');
   await inFlight(0);
+  expect(await Promise.all(Array.from({ length: 50 }, read))).toEqual(Array(50).fill(200));
 });
 
 test('large bodies are bounded before they are read, and never shut out small ones', async () => {
