@@ -33,7 +33,10 @@ public class Jobs {
   }
 
   public static void main(String[] args) throws Exception {
+    int threads = Integer.parseInt(args[0]);
     var database = new HikariDataSource();
+    // A caller that runs out of ids takes a second connection, and with none to spare all would wait for ever.
+    database.setMaximumPoolSize(threads + 1);
     database.setJdbcUrl(System.getenv("JDBC_URL"));
     var engine = ProcessEngineConfiguration.createStandaloneProcessEngineConfiguration()
         .setDataSource(database)
@@ -42,7 +45,7 @@ public class Jobs {
         .buildProcessEngine();
     engine.getRepositoryService().createDeployment().addString("job.bpmn20.xml", PROCESS).deploy();
 
-    var callers = Executors.newFixedThreadPool(Integer.parseInt(args[0]));
+    var callers = Executors.newFixedThreadPool(threads);
     Callable<Void> job = () -> job(engine);
     for (var input = new Scanner(System.in); input.hasNextInt(); ) {
       for (var result : callers.invokeAll(Collections.nCopies(input.nextInt(), job))) result.get();
