@@ -9,7 +9,8 @@ const sources = {
 };
 
 export default {
-  maxWorkers: 2,
+  // One more than a small machine has cores, as many tests wait for a server.
+  maxWorkers: 3,
   testTimeout: 120_000,
   projects: [
     { ...sources, displayName: 'rules', testMatch: ['<rootDir>/tests/rules/**/*.test.js'] },

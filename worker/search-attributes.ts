@@ -4,16 +4,17 @@ import proto from '@temporalio/proto';
 import { messageOf, SetupError } from '../shared/setup-error.js';
 import { SEARCH_ATTRIBUTES } from '../shared/tasks/display.js';
 
+const INVALID_ARGUMENT = 3;
 const COME_INTO_USE_MS = 90_000;
 const KEYWORD = proto.temporal.api.enums.v1.IndexedValueType.INDEXED_VALUE_TYPE_KEYWORD;
 
 /** Asked by a query, which is permitted where listing attributes is not, as in Temporal Cloud. */
-export async function missingSearchAttributes({ workflowService, options }: Client): Promise<string[]> {
-  const counts = await Promise.allSettled(
-    SEARCH_ATTRIBUTES.map((name) =>
-      workflowService.countWorkflowExecutions({ namespace: options.namespace, query: `${name} = '-'` }),
-    ),
-  );
+function query({ workflowService, options: { namespace } }: Client, name: string): Promise<unknown> {
+  return workflowService.countWorkflowExecutions({ namespace, query: `${name} = '-'` });
+}
+
+export async function missingSearchAttributes(temporal: Client): Promise<string[]> {
+  const counts = await Promise.allSettled(SEARCH_ATTRIBUTES.map((name) => query(temporal, name)));
   return SEARCH_ATTRIBUTES.filter((_, index) => counts[index]?.status === 'rejected');
 }
 
@@ -26,13 +27,16 @@ export function howToRegister(namespace: string, names: string[]): string {
 }
 
 /** Temporal's servers each learn of a new attribute some seconds later, and refuse it until then. */
-async function awaitInUse(temporal: Client): Promise<void> {
+async function awaitInUse(temporal: Client, name: string): Promise<void> {
   const deadline = Date.now() + COME_INTO_USE_MS;
-  while ((await missingSearchAttributes(temporal)).length > 0) {
+  const isRefused = () =>
+    query(temporal, name).then(
+      () => false,
+      (error: unknown) => (error as { code?: number }).code === INVALID_ARGUMENT,
+    );
+  while (await isRefused()) {
     if (Date.now() > deadline)
-      throw new SetupError(
-        'Temporal does not take the search attributes that were just registered. Start again shortly.',
-      );
+      throw new SetupError(`Temporal does not take the search attribute ${name} yet. Start again shortly.`);
     await delay(250);
   }
 }
@@ -58,5 +62,5 @@ export async function registerSearchAttributes(temporal: Client): Promise<void> 
       );
     }
   }
-  if (missing.length > 0) await awaitInUse(temporal);
+  for (const name of missing) await awaitInUse(temporal, name);
 }

@@ -8,6 +8,9 @@ import type { Problem } from '../../shared/problems.js';
 import { type TaskAddress, taskWorkflowId } from '../../shared/tasks/address.js';
 import type { Outcome } from '../../shared/tasks/outcome.js';
 
+/** When more updates come at once than it allows, Temporal can drop one and never answer it. */
+const UPDATE_PATIENCE_MS = 5000;
+
 /** A workflow that found no task, or could not create one, fails with the problem as its details. */
 async function failureOf(handle: WorkflowHandle): Promise<Outcome | null> {
   if ((await handle.describe()).status.name !== 'FAILED') return null;
@@ -32,9 +35,11 @@ export async function awaitAnswer(
 ) {
   const handle = temporal.workflow.getHandle(taskWorkflowId(address));
   try {
-    return await handle.executeUpdate<Outcome | null, [object]>('outcome', { args: [{ request_id, wait }] });
+    return await temporal.withAbortSignal(AbortSignal.timeout(UPDATE_PATIENCE_MS), () =>
+      handle.executeUpdate<Outcome | null, [object]>('outcome', { args: [{ request_id, wait }] }),
+    );
   } catch (cause) {
-    // The workflow has closed or rolled over, or has too many updates in flight. A query needs none of that.
+    // The workflow has closed or rolled over, or the update was turned away or lost. A query needs none of that.
     try {
       return (
         (await handle.query<Outcome | null, [object]>('outcome', { request_id })) ?? (await failureOf(handle))

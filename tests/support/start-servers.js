@@ -1,4 +1,4 @@
-import { mkdtempSync } from 'node:fs';
+import { existsSync, mkdtempSync, statfsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { freePort } from '../../dist/embedded/ports.js';
@@ -9,9 +9,15 @@ import { SEARCH_ATTRIBUTES } from '../../dist/shared/tasks/display.js';
 import { startApi, startWorker } from './processes.js';
 import stopServers from './stop-servers.js';
 
+/** Memory, where there is plenty: syncing to a disk takes much of a command's time, and no test cuts the power. */
+function quickestFolder() {
+  const { bavail, bsize } = existsSync('/dev/shm') ? statfsSync('/dev/shm') : { bavail: 0, bsize: 0 };
+  return bavail * bsize > 6 * 1024 ** 3 ? '/dev/shm' : tmpdir();
+}
+
 /** One Postgres, one Temporal, one worker and one API for all system tests. Each test file gets a workspace of its own. */
 export default async function startServers() {
-  const dataDir = mkdtempSync(join(tmpdir(), 'baton-test-'));
+  const dataDir = mkdtempSync(join(quickestFolder(), 'baton-test-'));
   const running = [];
   globalThis.batonServers = { dataDir, running };
   process.once('SIGINT', () => stopServers().finally(() => process.exit(130)));
