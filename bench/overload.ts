@@ -11,7 +11,10 @@ const SECONDS_A_ROUND = 8;
 export const overload: Scenario = async (bench) => {
   const worker = await bench.startBaton({}, 'worker');
   const settings = { BATON_MAX_COMMANDS: String(BOUND), BATON_RATE_LIMIT: '0' };
-  const api = await bench.startBaton({ ...settings, BATON_COMMAND_TIMEOUT_SECONDS: '8' }, 'serve');
+  const api = await bench.startBaton(
+    { ...settings, BATON_COMMAND_TIMEOUT_SECONDS: String(SECONDS_A_ROUND) },
+    'serve',
+  );
   const rest = restOf(api);
   await expecting(201, rest('POST', '/tasks', { title: 'The last before the freeze' }));
   process.kill(worker.pid, 'SIGSTOP');

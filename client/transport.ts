@@ -1,6 +1,6 @@
 import type { Page, PageQuery } from '../shared/input/query.js';
 import { isJsonObject } from '../shared/json.js';
-import type { Problem } from '../shared/problems.js';
+import { type Problem, wasNotSent } from '../shared/problems.js';
 import { messageOfCause } from '../shared/setup-error.js';
 import { errorFor } from './errors.js';
 
@@ -141,7 +141,7 @@ export class Transport {
       }
 
       const lost = problem.code === 'outcome_unknown';
-      if (!lost && problem.code !== 'unavailable' && problem.code !== 'overloaded') throw errorFor(problem);
+      if (!lost && !wasNotSent(problem)) throw errorFor(problem);
       mayHaveApplied ||= lost && method !== 'GET';
       if (attempt >= retries || (lost && !repeatable)) {
         // A later "nothing was sent" does not take back an earlier attempt that may have got through.

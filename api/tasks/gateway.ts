@@ -8,6 +8,7 @@ import type { Creation } from '../../shared/tasks/fields.js';
 import { type Outcome, refused, type Refused } from '../../shared/tasks/outcome.js';
 import { creationRequest, type Request } from '../../shared/tasks/repeats.js';
 import type { Task } from '../../shared/tasks/task.js';
+import { untilAborted } from '../../shared/until-aborted.js';
 import type { Database } from '../../store/database.js';
 import { settleCreation } from '../../store/tasks/create.js';
 import { settle } from '../../store/tasks/settle.js';
@@ -33,17 +34,6 @@ export function outcomeUnknown(request_id: string): Refused {
     code: 'outcome_unknown',
     detail: `No answer came in time, and the request may still apply. Repeat it with "Idempotency-Key: ${request_id}".`,
     request_id,
-  });
-}
-
-function unlessAborted<Result, Other>(signal: AbortSignal, work: Promise<Result>, instead: () => Other) {
-  return new Promise<Result | Other>((resolve, reject) => {
-    const giveUp = () => resolve(instead());
-    signal.addEventListener('abort', giveUp);
-    work
-      .then(resolve, reject)
-      .finally(() => signal.removeEventListener('abort', giveUp))
-      .catch(reject);
   });
 }
 
@@ -125,7 +115,7 @@ export class TaskGateway {
     const { workflows, wasNeverTaken } = this.parts.line();
     try {
       const calling = workflows.temporal.withDeadline(deadline, () => call(workflows));
-      return await unlessAborted(this.parts.givingUp, calling, () => outcomeUnknown(requestId));
+      return await untilAborted(calling, this.parts.givingUp);
     } catch (error) {
       this.parts.log.warn(
         { request_id: requestId, reason: messageOfCause(error) },

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { BatonEvent } from '../../shared/events/event.js';
 import type { LogFilter } from '../../shared/events/log.js';
+import { untilAborted } from '../../shared/until-aborted.js';
 import { msUntilCursorIsFree, registerCursor, saveCursor, takeCursor } from '../../store/events/cursors.js';
 import { LOG_CHANNEL, readLog } from '../../store/events/log.js';
 import type { Stoppable } from '../context.js';
@@ -16,18 +17,6 @@ export interface Follower {
   batchSize: number;
   /** If it throws, it is called again with the same events. `signal` says that nobody waits for it any more. */
   deliver: (events: [BatonEvent, ...BatonEvent[]], signal: AbortSignal) => Promise<void>;
-}
-
-/** Waits for work that may ignore its signal, and might never end. */
-function untilAborted(work: Promise<void>, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const abandon = () => reject(signal.reason as Error);
-    signal.addEventListener('abort', abandon);
-    work
-      .then(resolve, reject)
-      .finally(() => signal.removeEventListener('abort', abandon))
-      .catch(reject);
-  });
 }
 
 /**
