@@ -1,6 +1,15 @@
 import { type Decision, outcomeOf } from './decide.js';
 import type { Outcome } from './outcome.js';
+import { fingerprint } from './request-ids.js';
 import type { Task } from './task.js';
+
+/**
+ * Tells whether a decision was made on the stored task. The version alone would not: a replay under newer
+ * rules, or a migration, can leave a workflow's copy different from the row of the same version.
+ */
+export function markOf(task: Task | null): string | null {
+  return task && `${task.version} ${fingerprint(JSON.stringify(task))}`;
+}
 
 /** A local activity's result goes into history, so a task is returned only where it must be adopted. */
 export type CommitResult =
@@ -12,7 +21,7 @@ export type CommitResult =
   | { kind: 'unchanged' }
   /** The request has this answer instead: it was repeated, or a guard refused it. */
   | { kind: 'answered'; outcome: Outcome; adopt?: { task: Task | null } }
-  /** The row is not at the version that was decided on. Nothing was written. */
+  /** The row is not the task that was decided on. Nothing was written. */
   | { kind: 'stale'; task: Task | null };
 
 /** The task after a commit. A replay may decide differently from the attempt that was stored, so the stored task wins. */

@@ -5,7 +5,7 @@ export function ownRequestId(...parts: (string | number)[]): string {
   return OWN_REQUEST_PREFIX + parts.join(':');
 }
 
-/** FNV-1a. It tells two signals apart; it protects nothing. */
+/** FNV-1a. It tells two texts apart; it protects nothing. */
 export function fingerprint(text: string): string {
   let hash = 0x811c9dc5;
   for (let index = 0; index < text.length; index++)

@@ -1,7 +1,7 @@
 import { sameJson } from '../../shared/json.js';
 import { problemOf, Refusal } from '../../shared/problems.js';
 import { type TaskAddress, taskWorkflowId } from '../../shared/tasks/address.js';
-import type { CommitResult } from '../../shared/tasks/commit-result.js';
+import { type CommitResult, markOf } from '../../shared/tasks/commit-result.js';
 import { type Decision, refusalEvent } from '../../shared/tasks/decide.js';
 import type { Change } from '../../shared/tasks/draft.js';
 import type { Input } from '../../shared/tasks/inputs.js';
@@ -30,8 +30,8 @@ import { labelled } from './write.js';
 
 export interface CommitRequest {
   address: TaskAddress;
-  /** The version that `decide` saw. Null where it saw no task. */
-  base_version: number | null;
+  /** `markOf` the task that `decide` saw. */
+  base: string | null;
   input: Input;
   decision: Decision;
   now: number;
@@ -68,8 +68,8 @@ async function prepare(
   { input, now }: CommitRequest,
   { before, decided, constraints }: Pending,
 ) {
-  const chosen =
-    input.name === 'assign' && input.strategy ? await assignByStrategy(tx, before, input, now) : decided;
+  const namesStrategy = (input.name === 'assign' || input.name === 'transition') && input.strategy;
+  const chosen = namesStrategy ? await assignByStrategy(tx, before, input, now) : decided;
   const change =
     input.name === 'edit' ? { ...chosen, task: await resolveReferences(tx, chosen.task, before) } : chosen;
   // What Baton does by itself is never refused: a timer would still be due, and fire for ever.
@@ -131,12 +131,12 @@ async function commitChange(
 }
 
 async function commitIn(tx: Transaction, request: CommitRequest): Promise<CommitResult> {
-  const { address, base_version, input, decision } = request;
+  const { address, base, input, decision } = request;
   const [{ task, first }, constraints] = await Promise.all([
     readStored(tx, address, input.request_id, { lock: true }),
     readConstraints(tx, address),
   ]);
-  const isStale = (task?.version ?? null) !== base_version;
+  const isStale = markOf(task) !== base;
   if (first) return { kind: 'answered', outcome: first.outcome, ...(isStale && { adopt: { task } }) };
   if (isStale) return { kind: 'stale', task };
 

@@ -1,5 +1,5 @@
 import type { TaskAddress } from '../../shared/tasks/address.js';
-import { answerOf } from '../../shared/tasks/commit-result.js';
+import { answerOf, markOf } from '../../shared/tasks/commit-result.js';
 import { decideAt } from '../../shared/tasks/decide.js';
 import type { Signalled } from '../../shared/tasks/inputs.js';
 import { isOpen } from '../../shared/tasks/lifecycle.js';
@@ -34,8 +34,7 @@ export async function settle(
     if (decision.ok && task && isOpen(task)) return { open: task };
     if (!decision.ok && !remember) return { outcome: decision };
 
-    const base_version = task?.version ?? null;
-    const result = await commit(db, { address, base_version, input, decision, now, signalled: false });
+    const result = await commit(db, { address, base: markOf(task), input, decision, now, signalled: false });
     if (result.kind !== 'stale') return { outcome: answerOf(decision, result) };
   }
 }

@@ -8,19 +8,12 @@ import {
 import { jsonSize } from '../../shared/json.js';
 import { TEMPORAL_ACTOR } from '../../shared/tasks/creation.js';
 import { fingerprint, ownRequestId } from '../../shared/tasks/request-ids.js';
+import { type Carried, MAX_CARRIED_BYTES } from '../runs.js';
 
-export interface CarriedSignals {
-  waiting: SprintInput[];
-  /** How many signals the earlier runs received. */
-  received: number;
-}
-
-const MAX_CARRIED_BYTES = 512 * 1024;
-
-export const fitsInNextRun = ({ waiting }: CarriedSignals) => jsonSize(waiting) <= MAX_CARRIED_BYTES;
+export const fitsInNextRun = ({ waiting }: Carried<SprintInput>) => jsonSize(waiting) <= MAX_CARRIED_BYTES;
 
 /** Adds each signal to `inbox.waiting`, in order of arrival. */
-export function receiveInto(inbox: CarriedSignals): void {
+export function receiveInto(inbox: Carried<SprintInput>): void {
   function receive(name: string, payload: unknown): void {
     const input = readSprintSignal(name, payload);
     inbox.received += 1;

@@ -12,21 +12,16 @@ import { parseSprintWorkflowId, type SprintAddress } from '../../shared/agile/ad
 import type { SprintInput } from '../../shared/agile/sprint-commands.js';
 import { Alarm } from '../alarm.js';
 import { endWorkflowTask, Pace } from '../pace.js';
+import { readRunOptions, runIsFull, type RunOptions } from '../runs.js';
 import { STORE_CALL } from '../store-calls.js';
 import { failure } from '../tasks/record.js';
-import { type CarriedSignals, fitsInNextRun, receiveInto } from './sprint-inbox.js';
+import { fitsInNextRun, receiveInto } from './sprint-inbox.js';
 
 const store = proxyLocalActivities<AgileActivities>(STORE_CALL);
 const temporal = proxyActivities<AgileActivities>({
   startToCloseTimeout: '30 seconds',
   retry: { maximumInterval: '1 minute' },
 });
-
-export interface SprintOptions {
-  inbox?: CarriedSignals;
-  /** How many inputs a run takes before it continues as new. Default: 500. */
-  roll_over_after?: number;
-}
 
 async function take(
   address: SprintAddress | undefined,
@@ -47,9 +42,9 @@ async function take(
  * One stored sprint, from planning until it is completed. It is the sprint's only writer, and owns its timers and
  * Schedules. A run holds no counter that the store does not, so it can roll over or be started again at any time.
  */
-export async function sprint(options?: SprintOptions | null): Promise<SprintTurn> {
+export async function sprint(options?: RunOptions<SprintInput> | null): Promise<SprintTurn> {
   const address = parseSprintWorkflowId(workflowInfo().workflowId);
-  const { inbox = { waiting: [], received: 0 }, roll_over_after = 500 } = options ?? {};
+  const { inbox, roll_over_after } = readRunOptions(options);
   receiveInto(inbox);
   const [alarm, pace] = [new Alarm(), new Pace()];
 
@@ -58,8 +53,8 @@ export async function sprint(options?: SprintOptions | null): Promise<SprintTurn
     let turn = await take(address, { signal: 'catch_up' });
 
     for (let taken = 0; turn.status !== 'completed' || inbox.waiting.length > 0; taken++) {
-      const runIsFull = taken >= Math.max(1, roll_over_after) || workflowInfo().continueAsNewSuggested;
-      if (runIsFull && fitsInNextRun(inbox)) await continueAsNew<typeof sprint>({ inbox, roll_over_after });
+      if (runIsFull(taken, roll_over_after) && fitsInNextRun(inbox))
+        await continueAsNew<typeof sprint>({ inbox, roll_over_after });
 
       alarm.setFor(turn.next_timer ?? undefined);
       await condition(() => alarm.isDue || inbox.waiting.length > 0);

@@ -7,17 +7,13 @@ import {
 } from '@temporalio/workflow';
 import type { DefinitionActivities } from '../../activities/definitions.js';
 import { parseFrameWorkflowId } from '../../shared/definitions/address.js';
+import { readRunOptions, runIsFull, type RunOptions } from '../runs.js';
 import { STORE_CALL } from '../store-calls.js';
 import { failure } from '../tasks/record.js';
 import { launch } from './launch.js';
 import { News } from './news.js';
 
 const store = proxyLocalActivities<DefinitionActivities>(STORE_CALL);
-
-export interface FrameOptions {
-  /** How many turns and children a run takes before it continues as new. Default: 500. */
-  roll_over_after?: number;
-}
 
 export interface FrameResult {
   status: string;
@@ -28,11 +24,11 @@ export interface FrameResult {
  * One stored execution, until it ends. Each turn moves it on in the store and starts what that released.
  * A run holds nothing that the store does not, so it can roll over, be reset or be started again at any time.
  */
-export async function execution(options?: FrameOptions | null): Promise<FrameResult> {
+export async function execution(options?: RunOptions | null): Promise<FrameResult> {
   const { workflowId } = workflowInfo();
   const address = parseFrameWorkflowId(workflowId);
   const news = new News();
-  const { roll_over_after = 500 } = options ?? {};
+  const { roll_over_after } = readRunOptions(options);
   let [started, taken]: [string[], number] = [[], 0];
 
   return CancellationScope.nonCancellable(async () => {
@@ -43,8 +39,8 @@ export async function execution(options?: FrameOptions | null): Promise<FrameRes
       const { launches, finished, status, error } = turn;
       if (finished && launches.length === 0) return { status, error };
 
-      const runIsFull = taken >= Math.max(1, roll_over_after) || workflowInfo().continueAsNewSuggested;
-      if (runIsFull && !news.cancel) await continueAsNew<typeof execution>({ roll_over_after });
+      if (runIsFull(taken, roll_over_after) && !news.cancel)
+        await continueAsNew<typeof execution>({ roll_over_after });
 
       started = await Promise.all(launches.map((child) => launch(address, child)));
       taken += 1 + started.length;
@@ -54,6 +50,6 @@ export async function execution(options?: FrameOptions | null): Promise<FrameRes
 }
 
 /** One call of a subworkflow: the parent of its tasks, until they are done. */
-export function subworkflow(options?: FrameOptions | null): Promise<FrameResult> {
+export function subworkflow(options?: RunOptions | null): Promise<FrameResult> {
   return execution(options);
 }

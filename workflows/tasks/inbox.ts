@@ -10,22 +10,14 @@ import { COMMAND_NAMES, COMMANDS } from '../../shared/tasks/commands.js';
 import { TEMPORAL_ACTOR } from '../../shared/tasks/creation.js';
 import { readSignal, type Signalled } from '../../shared/tasks/inputs.js';
 import { fingerprint, ownRequestId } from '../../shared/tasks/request-ids.js';
-
-/** What a run hands to the next. The task itself is read from the store. */
-export interface CarriedInbox {
-  waiting: Signalled[];
-  /** How many signals the earlier runs received. */
-  received: number;
-}
-
-const MAX_CARRIED_BYTES = 512 * 1024;
+import { type Carried, MAX_CARRIED_BYTES } from '../runs.js';
 
 /** The signals that a task has received and not yet answered, in order of arrival. */
 export class Inbox {
   readonly #waiting: Signalled[];
   #received: number;
 
-  constructor(carried: CarriedInbox = { waiting: [], received: 0 }) {
+  constructor(carried: Carried<Signalled>) {
     this.#waiting = carried.waiting;
     this.#received = carried.received;
 
@@ -62,7 +54,7 @@ export class Inbox {
     this.#waiting.shift();
   }
 
-  carry(): CarriedInbox {
+  carry(): Carried<Signalled> {
     return { waiting: this.#waiting, received: this.#received };
   }
 

@@ -2,7 +2,7 @@ import { ApplicationFailure, proxyLocalActivities, workflowInfo } from '@tempora
 import type { TaskActivities } from '../../activities/tasks.js';
 import { type Problem, problemOf } from '../../shared/problems.js';
 import type { TaskAddress } from '../../shared/tasks/address.js';
-import { answerOf, taskAfter } from '../../shared/tasks/commit-result.js';
+import { answerOf, markOf, taskAfter } from '../../shared/tasks/commit-result.js';
 import { parseCreation } from '../../shared/tasks/creation.js';
 import { decideAt, decideCreation, outcomeOf } from '../../shared/tasks/decide.js';
 import type { Creation } from '../../shared/tasks/fields.js';
@@ -69,8 +69,14 @@ export class TaskRecord {
       const { address, task } = this;
       const now = Date.now();
       const decision = decideAt(address, task, input, now);
-      const base_version = task?.version ?? null;
-      const result = await store.commit({ address, base_version, input, decision, now, signalled: true });
+      const result = await store.commit({
+        address,
+        base: markOf(task),
+        input,
+        decision,
+        now,
+        signalled: true,
+      });
 
       this.task = taskAfter(task, decision, result);
       if (result.kind !== 'stale' && input.request_id !== undefined) {

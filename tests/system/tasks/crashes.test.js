@@ -5,9 +5,9 @@ import pg from 'pg';
 import { freePort } from '../../../embedded/ports.js';
 import { startPostgres } from '../../../embedded/postgres.js';
 import { startTemporal } from '../../../embedded/temporal.js';
-import { newWorkspace, sharedEnv, startSeparateBaton, until } from '../../support/baton.js';
+import { newWorkspace, refusalOf, sharedEnv, startSeparateBaton, until } from '../../support/baton.js';
 import { taskIn } from '../../support/tasks.js';
-import { connectTemporal } from '../../support/temporal.js';
+import { connectTemporal, historyEvents } from '../../support/temporal.js';
 
 let dataDir, ports, postgres, server, baton, workspace, temporal;
 
@@ -148,4 +148,20 @@ test('without Postgres, requests get 503 that gives nothing away, and a signal a
     version: 4,
     worked_by: ['ana'],
   });
+});
+
+test('an approval that was sent before an edit took effect is not counted for the edited task', async () => {
+  const { id } = await taskIn(workspace, 'in_review');
+  const signalCount = async () => (await historyEvents(handleOf(id), 'workflowExecutionSignaled')).length;
+  const before = await signalCount();
+
+  const commits = await holdCommits();
+  await handleOf(id).signal('edit', { actor: 'mia', changes: { attributes: { amount: 1_000_000 } } });
+  await commits.holding(1);
+  const approval = refusalOf(workspace.as('ben').tasks.approve(id));
+  await until(async () => (await signalCount()) > before + 1);
+  await commits.release();
+
+  expect((await approval).code).toBe('version_conflict');
+  expect(await workspace.admin.tasks.get(id)).toMatchObject({ status: 'in_review', received_approvals: 0 });
 });

@@ -5,7 +5,7 @@ import {
   UnavailableError,
 } from '../../../client/signals/index.js';
 import { freePort } from '../../../embedded/ports.js';
-import { newWorkspace, refusalOf, taskWhen, until } from '../../support/baton.js';
+import { newWorkspace, refusalOf, taskWhen, uniqueName, until } from '../../support/baton.js';
 import { taskIn } from '../../support/tasks.js';
 import { connectTemporal, historyEvents } from '../../support/temporal.js';
 
@@ -350,4 +350,26 @@ describe('the signal client', () => {
     expect(error).toBeInstanceOf(OutcomeUnknownError);
     expect(error.problem.request_id).toBe('mine');
   });
+});
+
+test.each([
+  [{ inbox: null }],
+  [{ inbox: { waiting: [7] } }],
+  [{ roll_over_after: { valueOf: 1, toString: 1 } }],
+  ['text'],
+])('a workflow that is started with the options %j works', async (options) => {
+  const id = uniqueName('t');
+  await startByHand(id, { title: 'Odd options' }, options);
+  await handleOf(id).signal('claim', { actor: 'ana', request_id: 'r1' });
+  expect(await outcomeOf(id, 'r1')).toMatchObject({ task: { status: 'assigned', version: 2 } });
+});
+
+test("a row that a migration changed is not overwritten by the workflow's older copy", async () => {
+  const { id, version } = await taskIn(workspace, 'assigned');
+  await workspace.sql(
+    `update tasks set task = (task::jsonb || '{"max_retries": 7}')::json where workspace = $1 and id = $2`,
+    [workspace.id, id],
+  );
+  expect(await signals.tasks.start(id)).toMatchObject({ max_retries: 7, version: version + 1 });
+  expect((await workspace.admin.tasks.get(id)).max_retries).toBe(7);
 });
