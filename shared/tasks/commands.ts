@@ -23,20 +23,18 @@ const failure = () => optional({ error: sized(z.string(), 16 * KB) });
 const offer = () => optional({ offer_id: shortText(64).describe('Refuse unless this offer is still open') });
 const lease = () => optional({ lease_seconds: leaseSeconds() });
 const newAssignee = () => optional({ assignee: agentId() });
+const byStrategy = () =>
+  optional({
+    strategy: choice([...STRATEGY_NAMES, 'default']),
+    require_all: z.boolean().describe('Makes the required skills and role filters, not only preferences'),
+    min_score: z.number().min(0).max(1),
+  });
 
 /** Each command: what it is for, and its own fields. The signals, the REST routes and the CLI all come from here. */
 export const COMMANDS = {
   assign: {
     summary: 'Give the task to an agent, by name or by a strategy',
-    fields: () => ({
-      ...newAssignee(),
-      ...offer(),
-      ...optional({
-        strategy: choice([...STRATEGY_NAMES, 'default']),
-        require_all: z.boolean().describe('Makes the required skills and role filters, not only preferences'),
-        min_score: z.number().min(0).max(1),
-      }),
-    }),
+    fields: () => ({ ...newAssignee(), ...offer(), ...byStrategy() }),
   },
   claim: {
     summary: 'Take an unassigned task',
@@ -72,6 +70,7 @@ export const COMMANDS = {
       to: choice(STATUSES),
       ...lease(),
       ...newAssignee(),
+      ...byStrategy(),
       ...handIn(),
       ...round(),
       ...authRequest(),

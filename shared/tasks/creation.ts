@@ -7,6 +7,7 @@ import { assertEnoughReviewers } from './approvals.js';
 import { type Change, Draft } from './draft.js';
 import { completeEditable, expiryOf } from './editable.js';
 import { type Creation, creationSchema } from './fields.js';
+import { assertFits } from './size.js';
 import type { Task } from './task.js';
 
 /** The actor of what is done in Temporal itself by someone who gives no name. */
@@ -87,5 +88,6 @@ export function createTask(address: TaskAddress, creation: Creation, now: number
     draft.moveTo('assigned', { assignee });
   }
   assertEnoughReviewers(draft.task);
+  assertFits(draft.task);
   return draft.finish();
 }

@@ -1,7 +1,5 @@
 import { commandsOfMove } from '../agile/move.js';
 import type { NewEvent } from '../events/event.js';
-import { KB } from '../input/fields.js';
-import { jsonSize } from '../json.js';
 import { problemOf, Refusal } from '../problems.js';
 import type { TaskAddress } from './address.js';
 import { assertEnoughReviewers } from './approvals.js';
@@ -15,14 +13,12 @@ import { lapseLease } from './lease.js';
 import { isOpen, type LifecycleCommandName } from './lifecycle.js';
 import { type Outcome, refused, type Refused, taskNotFound } from './outcome.js';
 import { assertCurrent, assertPermitted, assertStateAllows } from './preconditions.js';
+import { assertFits } from './size.js';
 import type { Task } from './task.js';
 import { BATON_ACTOR, nextTimer } from './timers.js';
 import { resolveTransition } from './transition.js';
 
 export type Decision = ({ ok: true } & Change) | Refused;
-
-/** Keeps a task, twice over, inside Temporal's 2 MB payload limit. */
-export const MAX_TASK_BYTES = 512 * KB;
 
 /** All the rules of one task: the next version with its events, or a refusal. */
 export function decide(task: Task, input: Input, now: number): Decision {
@@ -81,7 +77,7 @@ function run(task: Task, given: Command, now: number): Draft {
   }
   if (isOpen(draft.task)) {
     assertEnoughReviewers(draft.task);
-    assertFits(task, draft.task);
+    assertFits(draft.task, task);
   }
   if (overBudget(draft.task) && !overBudget(task)) {
     draft.emit('task.budget_exceeded', { cost: draft.task.cost, budget_limit: draft.task.budget_limit });
@@ -99,15 +95,6 @@ function plainCommands(task: Task, command: Command): Command<LifecycleCommandNa
 
 function overBudget({ cost, budget_limit }: Task): boolean {
   return budget_limit !== null && cost > budget_limit;
-}
-
-function assertFits(before: Task, after: Task): void {
-  const size = jsonSize(after);
-  if (size <= MAX_TASK_BYTES || size <= jsonSize(before)) return;
-  throw new Refusal(
-    'too_large',
-    `Task ${after.id} would grow past ${MAX_TASK_BYTES / KB} KB. Keep large content elsewhere.`,
-  );
 }
 
 /** How a refused signal shows in the task's history. */

@@ -19,7 +19,7 @@ export function resolveTransition(
   transition: Command<'transition'>,
 ): Command<LifecycleCommandName> {
   const { name: _, to, review_round, ...fields } = transition;
-  const name = commandLeadingTo(task, to, Boolean(fields.assignee));
+  const name = commandLeadingTo(task, to, Boolean(fields.assignee ?? fields.strategy));
   if (!name) {
     const reachable = new Set(task.allowed_commands.flatMap((allowed) => ruleOf(allowed).to ?? []));
     reachable.delete(task.status);
@@ -33,6 +33,6 @@ export function resolveTransition(
 
   const payload: JsonObject = withoutNulls(fields);
   if (name === 'approve') payload.review_round = review_round;
-  if (name === 'assign') payload.assignee ??= task.assigned_to;
+  if (name === 'assign' && !fields.strategy) payload.assignee ??= task.assigned_to;
   return parseCommand(name, payload, transition.request_id) as Command<LifecycleCommandName>;
 }

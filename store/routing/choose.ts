@@ -19,11 +19,11 @@ import { offersWhere } from './offer-rows.js';
 
 const MAX_ALTERNATIVES = 20;
 
-/** Runs an `assign` that names a strategy. The routing lock is held from here to the commit, so the choice and the slot are one step. */
+/** Runs an assignment that names a strategy. The routing lock is held from here to the commit, so the choice and the slot are one step. */
 export async function assignByStrategy(
   tx: Transaction,
   task: Task,
-  command: Command<'assign'>,
+  command: Command<'assign' | 'transition'>,
   now: number,
 ): Promise<Change> {
   const { workspace } = task;

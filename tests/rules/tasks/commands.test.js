@@ -76,6 +76,15 @@ test('cost adds up, and passing the budget is announced once', () => {
   expect([task.cost, announced]).toEqual([0.5, [false, false, true, false]]);
 });
 
+test('a task cannot begin past 512 KB, where it could not even be claimed', () => {
+  const wide = { a: 'x'.repeat(63 * 1024) };
+  const description = '\u0001'.repeat(64 * 1024);
+  expect(newTask({ description, metadata: wide }).status).toBe('created');
+  expect(() => newTask({ description, metadata: wide, attributes: wide, result_schema: wide })).toThrow(
+    'past 512 KB',
+  );
+});
+
 test('a task cannot grow past 512 KB, but can always be closed', () => {
   const text = (kb) => 'x'.repeat(kb * 1024);
   const full = after(

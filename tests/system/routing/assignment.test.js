@@ -56,6 +56,18 @@ describe('a strategy', () => {
     });
   });
 
+  test('serves a transition too', async () => {
+    await tasks.assign('t1', { assignee: 'expert' });
+    expect(await tasks.transition('t1', { to: 'assigned', strategy: 'load_balanced' })).toMatchObject({
+      assigned_to: 'novice',
+      version: 3,
+      assignment: { selected: { agent_id: 'novice' } },
+    });
+    expect(await refusalOf(tasks.transition('t1', { to: 'blocked', strategy: 'auction' }))).toMatchObject({
+      code: 'invalid_input',
+    });
+  });
+
   test('answers with the scores and the reason, or says why there is nobody', async () => {
     expect(
       (await refusalOf(tasks.assign('t1', { strategy: 'auction', min_score: 0.9 }))).problem,
