@@ -33,11 +33,11 @@ function urlOf({ address, family, port }: AddressInfo): string {
   return `http://${family === 'IPv6' ? `[${reachable}]` : reachable}:${port}`;
 }
 
-/** @param workersClient The Temporal client of a worker in the same process, if there is one. */
+/** @param ofWorker The connections of a worker in the same process. Postgres wakes every listener for every notice. */
 export function startApi(
   env: Environment & { BATON_ADMIN_KEY: string },
   log: Logger,
-  workersClient?: Client,
+  ofWorker?: { temporal: Client; notifications: Notifications },
 ): Promise<RunningApi> {
   const teardown = new Teardown();
   return teardown.ifFails(async () => {
@@ -50,14 +50,14 @@ export function startApi(
     await migrate(databaseUrl);
     const db = new Database(databaseUrl, log);
     teardown.add(() => db.close());
-    const notifications = new Notifications(databaseUrl, log);
-    teardown.add(() => notifications.close());
+    const notifications = ofWorker?.notifications ?? new Notifications(databaseUrl, log);
+    if (!ofWorker) teardown.add(() => notifications.close());
     const temporal = temporalClient(settings);
     teardown.add(() => temporal.connection.close());
 
     const [closing, givingUp] = [new AbortController(), new AbortController()];
     setMaxListeners(0, closing.signal, givingUp.signal);
-    const line = temporalLines(temporal, taskQueue, workersClient);
+    const line = temporalLines(temporal, taskQueue, ofWorker?.temporal);
     const outcomes = new OutcomeWatch(db, notifications, givingUp.signal);
     const commands = new CommandsInFlight(own.BATON_MAX_COMMANDS, log);
     const timeoutMs = own.BATON_COMMAND_TIMEOUT_SECONDS * 1000;

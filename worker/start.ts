@@ -35,12 +35,14 @@ export const WORKER_TUNING = {
   shutdownGraceTime: '5 seconds',
 } as const;
 
-/** Also gives a Temporal client on the worker's own connection, for an API in the same process. */
+/** Also gives the worker's own connections, for an API in the same process. */
 export function startWorker({
   env = process.env,
   log = pino({ level: 'warn' }),
   observers,
-}: WorkerOptions = {}): Promise<RunningWorker & { client: Client }> {
+}: WorkerOptions = {}): Promise<
+  RunningWorker & { connections: { temporal: Client; notifications: Notifications } }
+> {
   const teardown = new Teardown();
   return teardown.ifFails(async () => {
     const databaseUrl = databaseUrlIn(env);
@@ -114,6 +116,7 @@ export function startWorker({
           running: () => worker.getState() === 'RUNNING',
         },
       });
-    return { stop: teardown.run, stopped, readiness, client: new Client({ connection, namespace }) };
+    const connections = { temporal: new Client({ connection, namespace }), notifications };
+    return { stop: teardown.run, stopped, readiness, connections };
   });
 }

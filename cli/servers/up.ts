@@ -112,7 +112,7 @@ export function up(given: Environment): Promise<void> {
       const worker = await startWorker({ env, log });
       teardown.add(() => worker.stop());
       watch(worker.stopped);
-      const api = await startApi(apiEnv, log, worker.client);
+      const api = await startApi(apiEnv, log, worker.connections);
       teardown.add(() => api.stop());
 
       teardown.add(folder.publishSettings({ ...embedded, BATON_URL: api.url }));

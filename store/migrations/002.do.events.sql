@@ -68,12 +68,10 @@ create index webhook_deliveries_by_lane on webhook_deliveries (webhook_id, lane,
 create index webhook_deliveries_due on webhook_deliveries (webhook_id, due_at, id) where due_at is not null;
 create index webhook_deliveries_finished on webhook_deliveries (webhook_id, finished_at) where finished_at is not null;
 
-create function queue_webhook_deliveries(after_position bigint, last_position bigint) returns void
+create function queue_webhook_deliveries(workspaces text[], after_position bigint, last_position bigint) returns void
 language plpgsql set plan_cache_mode = force_custom_plan as $$
 begin
-  perform from webhooks
-  where workspace in (select workspace from event_log where position > after_position and position <= last_position)
-  order by id for no key update;
+  perform from webhooks where workspace = any(workspaces) order by id for no key update;
   if not found then return; end if;
 
   insert into webhook_deliveries (webhook_id, event_seq, lane, due_at)
@@ -101,6 +99,7 @@ language plpgsql set plan_cache_mode = force_custom_plan as $$
 declare
   head bigint;
   published integer;
+  workspaces text[];
 begin
   if not exists (select from event_outbox) then return 0; end if;
   perform pg_advisory_xact_lock(hashtextextended('event log', 0));
@@ -110,15 +109,17 @@ begin
     delete from event_outbox
     where event_seq = any(array(select event_seq from event_outbox order by event_seq limit most))
     returning event_seq
+  ), logged as (
+    insert into event_log (position, event_seq, workspace, type, task_id, project, assignee, previous_assignee, size)
+    select head + row_number() over (order by seq), seq, workspace, type, task_id, project, assignee,
+      data ->> 'previous_assignee', 300 + octet_length(data::text) + coalesce(octet_length(note), 0)
+    from events where seq = any(array(select event_seq from taken))
+    returning workspace
   )
-  insert into event_log (position, event_seq, workspace, type, task_id, project, assignee, previous_assignee, size)
-  select head + row_number() over (order by seq), seq, workspace, type, task_id, project, assignee,
-    data ->> 'previous_assignee', 300 + octet_length(data::text) + coalesce(octet_length(note), 0)
-  from events where seq = any(array(select event_seq from taken));
-  get diagnostics published = row_count;
+  select count(*), array_agg(distinct workspace) into published, workspaces from logged;
 
   if published > 0 then
-    perform queue_webhook_deliveries(head, head + published);
+    perform queue_webhook_deliveries(workspaces, head, head + published);
     perform pg_notify('event_log', '');
   end if;
   return published;
