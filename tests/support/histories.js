@@ -1,31 +1,32 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { ROOT } from './processes.js';
 
 const FOLDER = `${ROOT}tests/fixtures/histories/`;
 
-/** `RECORD_HISTORIES=1 npm test` saves histories anew. Those of a release must stay as they are: add to them. */
+/** `RECORD_HISTORIES=<version> npm test` saves histories in a folder of that name, and never replaces one. */
 export function whenRecording(record) {
   if (process.env.RECORD_HISTORIES) beforeAll(record);
 }
 
 export async function saveHistory(name, handle) {
+  const folder = `${FOLDER}${process.env.RECORD_HISTORIES}/`;
+  if (existsSync(`${folder}${name}.json`)) return;
   const { historyToJSON } = await import('@temporalio/common/proto-utils');
   // A query is answered only after the workflow task in hand has been recorded.
   await handle.query('__temporal_workflow_metadata');
   const history = JSON.parse(
     historyToJSON(await handle.fetchHistory()).replaceAll(`@${hostname()}`, '@host'),
   );
-  mkdirSync(FOLDER, { recursive: true });
-  writeFileSync(`${FOLDER}${name}.json`, `${JSON.stringify({ workflowId: handle.workflowId, history })}\n`);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(`${folder}${name}.json`, `${JSON.stringify({ workflowId: handle.workflowId, history })}\n`);
 }
 
+/** By `<version>/<name>`. */
 export function savedHistories() {
+  const files = readdirSync(FOLDER, { recursive: true }).filter((file) => file.endsWith('.json'));
   return Object.fromEntries(
-    readdirSync(FOLDER).map((file) => [
-      file.replace('.json', ''),
-      JSON.parse(readFileSync(FOLDER + file, 'utf8')),
-    ]),
+    files.map((file) => [file.replace('.json', ''), JSON.parse(readFileSync(FOLDER + file, 'utf8'))]),
   );
 }
 
