@@ -33,7 +33,7 @@ const EXIT_CODES: Partial<Record<Problem['code'], number>> = {
   outcome_unknown: 3,
 };
 
-function createProgram(): Command {
+export function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
     version: string;
   };

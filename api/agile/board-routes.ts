@@ -31,7 +31,7 @@ export function configRoutes(app: Api, { db }: ApiContext): void {
 
   app.patch(
     '/config',
-    route('manager', 'config.patch', 'Change the workflow configuration', {
+    route('manager', 'config.update', 'Change the workflow configuration', {
       body: configPatchSchema,
       response,
     }),

@@ -9,7 +9,7 @@ import {
   templateSchema,
 } from '../../shared/agile/templates/template.js';
 import { decodeText } from '../../shared/input/document.js';
-import { pageOf } from '../../shared/input/query.js';
+import { pageByName, pageFields, pageOf } from '../../shared/input/query.js';
 import { quote } from '../../shared/input/wording.js';
 import { invalidField } from '../../shared/problems.js';
 import {
@@ -58,10 +58,11 @@ export function templateRoutes(app: Api, context: ApiContext): void {
 
   app.get(
     '/templates',
-    route('viewer', 'templates.list', "List the built-in templates and the workspace's own", {
+    route('viewer', 'templates.list', "List the built-in templates and the workspace's own, by name", {
+      querystring: z.strictObject(pageFields()),
       response: { 200: pageOf(templateSchema) },
     }),
-    async ({ caller }) => ({ data: await listTemplates(db, caller.workspace), next_cursor: null }),
+    async ({ caller, query }) => pageByName(await listTemplates(db, caller.workspace), query),
   );
 
   app.get(

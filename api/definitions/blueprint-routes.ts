@@ -5,7 +5,7 @@ import {
   summaryOf,
 } from '../../shared/definitions/blueprints/blueprint.js';
 import { definitionSchema } from '../../shared/definitions/definition.js';
-import { DEFAULT_PAGE_SIZE, pageFields, pageOf } from '../../shared/input/query.js';
+import { pageByName, pageFields, pageOf } from '../../shared/input/query.js';
 import { createFromBlueprint } from '../../store/definitions/definitions.js';
 import type { Api, ApiContext } from '../context.js';
 import { route } from '../route.js';
@@ -20,11 +20,7 @@ export function blueprintRoutes(app: Api, { db, env }: ApiContext): void {
       querystring: z.strictObject(pageFields()),
       response: { 200: pageOf(blueprintSummarySchema) },
     }),
-    async ({ query: { limit = DEFAULT_PAGE_SIZE, cursor = '' } }) => {
-      const rest = (await folder.list()).filter(({ name }) => name > cursor);
-      const last = rest.length > limit ? rest[limit - 1] : undefined;
-      return { data: rest.slice(0, limit).map(summaryOf), next_cursor: last?.name ?? null };
-    },
+    async ({ query }) => pageByName((await folder.list()).map(summaryOf), query),
   );
 
   app.post(

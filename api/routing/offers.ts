@@ -76,7 +76,7 @@ export function offerRoutes(app: Api, context: ApiContext): void {
   );
 
   app.post(
-    '/offers/:id/wrap_up',
+    '/offers/:id/wrap-up',
     route('member', 'offers.wrap_up', 'Say that the work is done but for its notes. The slot stays taken.', {
       params,
       body,

@@ -20,7 +20,7 @@ export async function setUpSprints(api: BatonClient): Promise<void> {
     },
     { name: 'debrief', policy_override: policy('external_trigger', { on_external: 'deployed' }) },
   ].map((ceremony) => ({ ...ceremony, protocol: 'round_robin' }));
-  await api.config.patch({ workflow: { sprint: { ceremonies } } });
+  await api.config.update({ workflow: { sprint: { ceremonies } } });
 }
 
 const gist = ({ id, status, updated_at }: Sprint) => `${id} ${status} at ${updated_at}`;

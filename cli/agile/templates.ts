@@ -7,7 +7,7 @@ import {
 } from '../../shared/agile/templates/template.js';
 import { decodeText } from '../../shared/input/document.js';
 import { parseInput } from '../../shared/input/parse.js';
-import { apiCommand, clientFor, print } from '../api-command.js';
+import { apiCommand, clientFor, collect, print } from '../api-command.js';
 import { readFileWith } from '../files.js';
 import { table } from '../output.js';
 import { configText, warn, yamlText } from './views.js';
@@ -36,7 +36,7 @@ export function addTemplateCommands(program: Command): void {
     .helpCommand(false);
 
   const list = apiCommand(template, 'list', 'List templates').action(async () => {
-    print(list, await clientFor(list).templates.list(), ({ data }) =>
+    print(list, { data: await collect(clientFor(list).templates.all()) }, ({ data }) =>
       table(data, {
         name: (row) => row.name,
         source: (row) => row.source,
@@ -73,7 +73,7 @@ export function addTemplateCommands(program: Command): void {
     .option('--set <name=value>', 'a variable; may be repeated', readPair)
     .action(async (name: string, { set = [] }: { set?: Pair[] }) => {
       const { templates } = clientFor(apply);
-      const { variables: declared } = flatten(await templates.get(name), (await templates.list()).data);
+      const { variables: declared } = flatten(await templates.get(name), await collect(templates.all()));
       const applied = await templates.apply(name, {
         variables: Object.fromEntries(set.map((pair) => typed(declared, pair))),
       });

@@ -118,7 +118,7 @@ function addStoreCommands(workflow: Command): void {
   });
 
   const blueprints = apiCommand(workflow, 'blueprints', 'List the blueprints').action(async () => {
-    const data = await collect(clientFor(blueprints).workflows.blueprints());
+    const data = await collect(clientFor(blueprints).workflows.allBlueprints());
     print(blueprints, { data, next_cursor: null }, () =>
       table(data, {
         name: (row) => row.name,

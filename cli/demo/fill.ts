@@ -90,7 +90,7 @@ export async function fillWithDemo(client: BatonClient) {
       `Workspace ${workspace} has tasks or agents, and the demo fills only an empty one. Create another, and name it with --workspace.`,
     );
 
-  await client.config.patch({
+  await client.config.update({
     workflow: {
       kanban: {
         wip_limits: [

@@ -22,6 +22,6 @@ export function configClient(transport: Transport) {
   return {
     get: () => transport.json<Config>('GET', '/config'),
     /** A JSON merge patch: null restores a default, and lists are replaced whole. */
-    patch: (body: ConfigPatch) => transport.json<Config>('PATCH', '/config', { body }),
+    update: (body: ConfigPatch) => transport.json<Config>('PATCH', '/config', { body }),
   };
 }

@@ -36,7 +36,9 @@ export function workflowsClient(transport: Transport) {
     /** Stores nothing. Without its `errors` and `warnings`, the result is what `create` takes. */
     import: (yaml: string) => transport.json<Import>('POST', '/workflows/import', { body: { yaml } }),
 
-    blueprints: () => transport.all<BlueprintSummary>('/workflows/blueprints'),
+    blueprints: (query: PageQuery = {}) =>
+      transport.json<Page<BlueprintSummary>>('GET', '/workflows/blueprints', { query }),
+    allBlueprints: () => transport.all<BlueprintSummary>('/workflows/blueprints'),
     fromBlueprint: (body: FromBlueprint) =>
       transport.json<Definition>('POST', '/workflows/from-blueprint', { body }),
 

@@ -72,7 +72,7 @@ export function offersClient(transport: Transport) {
     all: (query: OfferQuery = {}) => transport.all<Offer>('/offers', query),
     accept: (id: string) => answer(id, 'accept'),
     reject: (id: string, rejection?: Rejection) => answer(id, 'reject', rejection),
-    wrapUp: (id: string) => answer(id, 'wrap_up'),
+    wrapUp: (id: string) => answer(id, 'wrap-up'),
   };
 }
 

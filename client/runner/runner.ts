@@ -72,7 +72,7 @@ class Runner {
   async #listen(agent: string, signal: AbortSignal): Promise<undefined> {
     const type = ['task.state_changed', 'task.reassigned', 'task.deleted'];
     for await (const event of this.client.events({
-      assignee: agent,
+      assigned_to: agent,
       type,
       signal,
       onConnect: () => this.#bell.ring(),

@@ -42,7 +42,7 @@ export const boardQuerySchema = z
   .strictObject({
     project: shortText(128),
     assigned_to: agentId(),
-    sprint: id().describe('Only the tasks of this sprint'),
+    sprint_id: id().describe('Only the tasks of this sprint'),
     limit: queryNumber(z.int().min(0).max(500)).describe(
       `Cards in each column: ${DEFAULT_CARDS} unless given`,
     ),

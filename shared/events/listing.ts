@@ -17,7 +17,7 @@ export const streamQuerySchema = z
     type: queryList(typePattern).describe('Any of these types; "task.*" stands for a whole family'),
     task_id: id().describe('About this task'),
     project: shortText(128).describe('About tasks in this project'),
-    assignee: agentId().describe("About this agent's tasks, including the event that takes one away"),
+    assigned_to: agentId().describe("About this agent's tasks, including the event that takes one away"),
     cursor: z.string().max(1000).describe('Start after this cursor; "0" is the beginning'),
     last: queryNumber(z.int().min(0).max(MAX_PAGE_SIZE)).describe(
       'Without a cursor, start this many events before the end',
@@ -30,8 +30,8 @@ export const eventQuerySchema = streamQuerySchema.extend({ limit: pageFields().l
 export type StreamQuery = z.infer<typeof streamQuerySchema>;
 export type EventQuery = z.infer<typeof eventQuerySchema>;
 
-export function filterOf(workspace: string, { type, task_id, project, assignee }: StreamQuery): LogFilter {
-  return { workspace, types: type && typesMatching(type), task_id, project, assignee };
+export function filterOf(workspace: string, { type, task_id, project, assigned_to }: StreamQuery): LogFilter {
+  return { workspace, types: type && typesMatching(type), task_id, project, assignee: assigned_to };
 }
 
 /** The position that a cursor stands for, in a log that ends at `head`. */

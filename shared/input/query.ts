@@ -56,3 +56,13 @@ export function badCursor(cursor: string) {
     `${quote(cursor)} is not a cursor of this list. Pass a next_cursor as it came, with the same sort order.`,
   );
 }
+
+/** Pages a short list that is held whole, by name. */
+export function pageByName<Item extends { name: string }>(
+  items: readonly Item[],
+  { limit = DEFAULT_PAGE_SIZE, cursor = '' }: PageQuery,
+): Page<Item> {
+  const rest = items.filter(({ name }) => name > cursor).sort((a, b) => (a.name < b.name ? -1 : 1));
+  const last = rest.length > limit ? rest[limit - 1] : undefined;
+  return { data: rest.slice(0, limit), next_cursor: last?.name ?? null };
+}

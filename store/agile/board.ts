@@ -35,9 +35,9 @@ function listsOfCards(where: Sql, limit: number): Sql {
 }
 
 export async function readBoard(db: Queries, workspace: string, query: BoardQuery): Promise<Board> {
-  const { project, assigned_to, sprint, limit = DEFAULT_CARDS } = query;
+  const { project, assigned_to, sprint_id, limit = DEFAULT_CARDS } = query;
   const limits = (await findLimits(db, workspace)) ?? NO_LIMITS;
-  const ids = sprint && (await readSprint(db, { workspace, id: sprint })).task_ids;
+  const ids = sprint_id && (await readSprint(db, { workspace, id: sprint_id })).task_ids;
   const inWorkspace = sql`workspace = ${workspace}`;
   const filters = [
     project && sql`project = ${project}`,

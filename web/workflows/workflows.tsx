@@ -24,7 +24,11 @@ export default function Workflows() {
   const [, navigate] = useLocation();
   const { act, busy } = useAction();
   const query = useApi(['workflows'], () =>
-    Promise.all([collect(workflows.all()), executions.list({ limit: 20 }), collect(workflows.blueprints())]),
+    Promise.all([
+      collect(workflows.all()),
+      executions.list({ limit: 20 }),
+      collect(workflows.allBlueprints()),
+    ]),
   );
   const open = ({ id }: Definition) => navigate(`/workflows/${id}`);
   return (

@@ -120,7 +120,7 @@ export const REST = [
   ['GET /offers/:id', 'viewer', 'offer'],
   ['POST /offers/:id/accept', 'involved', 'offer'],
   ['POST /offers/:id/reject', 'involved', 'offer'],
-  ['POST /offers/:id/wrap_up', 'involved', 'accepted'],
+  ['POST /offers/:id/wrap-up', 'involved', 'accepted'],
 
   ['GET /workflows', 'viewer'],
   ['POST /workflows', 'manager', null, graph],

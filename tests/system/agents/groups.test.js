@@ -107,7 +107,7 @@ test('a task waits for one that it depends on without taking its place, and is g
 
 test('a run fails with the refusal if its task cannot be assigned, and the task is free again', async () => {
   await tasks.create({ id: 'filler', title: 'Fills the column', assigned_to: 'ana' });
-  await workspace.admin.config.patch({
+  await workspace.admin.config.update({
     workflow: { kanban: { enforce_wip: true, wip_limits: [{ column: 'ready', limit: 1 }] } },
   });
   await groupOf({ a: {}, b: { agent_id: null } });

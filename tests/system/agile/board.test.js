@@ -4,7 +4,7 @@ import { connectTemporal } from '../../support/temporal.js';
 
 const limit = ({ admin }, wip_limits, enforce_wip = true) => {
   const list = Object.entries(wip_limits).map(([column, most]) => ({ column, limit: most }));
-  return admin.config.patch({ workflow: { kanban: { wip_limits: list, enforce_wip } } });
+  return admin.config.update({ workflow: { kanban: { wip_limits: list, enforce_wip } } });
 };
 const countsOf = ({ columns }) => Object.fromEntries(columns.map(({ column, count }) => [column, count]));
 
@@ -122,7 +122,7 @@ test('the board lists five columns and what is off them, and filters leave the l
   const statuses = ['created', 'assigned', 'in_progress', 'in_review', 'completed', 'blocked', 'cancelled'];
   await Promise.all(statuses.map((status) => taskIn(workspace, status, { project: status })));
   expect((await admin.board.get()).columns.map((column) => column.limit)).toEqual(Array(5).fill(null));
-  await admin.config.patch({ workflow: { kanban: {} } });
+  await admin.config.update({ workflow: { kanban: {} } });
 
   const board = await admin.board.get();
   expect(
@@ -147,7 +147,7 @@ test('the board lists five columns and what is off them, and filters leave the l
     wip_count: 1,
     tasks: [],
   });
-  expect(await refusalOf(admin.board.get({ sprint: 'nope' }))).toMatchObject({ code: 'not_found' });
+  expect(await refusalOf(admin.board.get({ sprint_id: 'nope' }))).toMatchObject({ code: 'not_found' });
 });
 
 test('flow is read from the event log', async () => {

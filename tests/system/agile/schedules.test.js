@@ -12,7 +12,7 @@ beforeAll(() => (temporal = connectTemporal()));
 afterAll(() => temporal.connection.close());
 
 const withCeremonies = ({ admin }, ...ceremonies) =>
-  admin.config.patch({
+  admin.config.update({
     workflow: {
       sprint: { ceremonies: ceremonies.map((ceremony) => ({ protocol: 'round_robin', ...ceremony })) },
     },

@@ -91,7 +91,7 @@ test('a change of strategy waits for the next sprint, is announced, and restarts
   const { sprints, config } = workspace.admin;
   const first = await plannedSprint(workspace, { a: 8 });
   await sprints.advance(first);
-  await config.patch({ workflow: { sprint: { ceremony_policy: { strategy: 'calendar' } } } });
+  await config.update({ workflow: { sprint: { ceremony_policy: { strategy: 'calendar' } } } });
   await finish(workspace, 'a');
   expect(await sprintWhen(workspace, first, ({ status }) => status === 'in_review')).toMatchObject({
     strategy: 'task_driven',
@@ -155,7 +155,7 @@ test('members send events but do not plan, and another workspace sees nothing', 
   for (const request of [
     () => ana.sprints.create(),
     () => ana.sprints.advance(id),
-    () => ana.config.patch({ workflow: {} }),
+    () => ana.config.update({ workflow: {} }),
     () => ana.templates.apply('kanban'),
   ])
     expect(await codeOf(request())).toBe('forbidden');

@@ -6,12 +6,12 @@ const YAML = { 'content-type': 'application/yaml' };
 
 test('a bad setting is refused on saving, by name, and the configuration stays as it was', async () => {
   const { admin } = await newWorkspace();
-  const before = await admin.config.patch({ workflow: { sprint: { duration_days: 7 } } });
+  const before = await admin.config.update({ workflow: { sprint: { duration_days: 7 } } });
   const ceremonies = [
     { name: 'standup', protocol: 'round_robin', cron: '30 25 * * *', time_zone: 'Europe/Berlim' },
   ];
   const { problem } = await refusalOf(
-    admin.config.patch({ workflow: { sprint: { ceremonies, ceremony_policy: { stratgy: 'calendar' } } } }),
+    admin.config.update({ workflow: { sprint: { ceremonies, ceremony_policy: { stratgy: 'calendar' } } } }),
   );
   expect(problem.errors.map(({ path }) => path)).toEqual([
     'workflow.sprint.ceremony_policy.stratgy',
@@ -19,13 +19,13 @@ test('a bad setting is refused on saving, by name, and the configuration stays a
     'workflow.sprint.ceremonies[0].time_zone',
   ]);
   expect(await admin.config.get()).toEqual(before);
-  expect(await admin.config.patch(before)).toEqual(before);
-  expect((await admin.config.patch({ workflow: null })).workflow.sprint.duration_days).toBe(14);
+  expect(await admin.config.update(before)).toEqual(before);
+  expect((await admin.config.update({ workflow: null })).workflow.sprint.duration_days).toBe(14);
 });
 
 test('a type without sprints warns of their settings, and makes none', async () => {
   const { admin } = await newWorkspace();
-  const { warnings } = await admin.config.patch({
+  const { warnings } = await admin.config.update({
     workflow: { workflow_type: 'kanban', sprint: { duration_days: 7 } },
   });
   expect(warnings).toEqual(['workflow.sprint has no effect while workflow_type is kanban.']);
@@ -147,9 +147,21 @@ test('max_subworkflow_depth bounds an activation', async () => {
   });
   await admin.subworkflows.publish({ subworkflow_id: 'outer', name: 'Outer', ...calling('inner') });
   const { id } = await admin.workflows.create({ name: 'Root', ...calling('outer') });
-  await admin.config.patch({ workflow: { max_subworkflow_depth: 1 } });
+  await admin.config.update({ workflow: { max_subworkflow_depth: 1 } });
   expect((await refusalOf(admin.executions.activate(id, { project: 'p' }))).problem).toMatchObject({
     depth: 2,
     max_depth: 1,
   });
+});
+
+test('templates are listed by name, a page at a time', async () => {
+  const { templates } = (await newWorkspace()).admin;
+  await templates.save({ name: 'aardvark' });
+  const names = ({ data }) => data.map(({ name }) => name);
+  const all = names(await templates.list());
+  expect(all).toEqual(['aardvark', ...all.slice(1).toSorted()]);
+
+  const first = await templates.list({ limit: 2 });
+  const rest = await templates.list({ cursor: first.next_cursor });
+  expect([names(first), names(rest), rest.next_cursor]).toEqual([all.slice(0, 2), all.slice(2), null]);
 });

@@ -24,7 +24,7 @@ test('a whole two-week sprint, from planning to its velocity record', async () =
     frequency: 'weekly',
     policy_override: { strategy: 'hybrid', strategy_config: { trigger: 'sprint_midpoint' } },
   };
-  await config.patch({
+  await config.update({
     workflow: { sprint: { ceremony_policy: { strategy: 'calendar' }, ceremonies: [...ceremonies, sync] } },
   });
   const id = await plannedSprint(workspace, { a: 3, b: 5, c: 8, d: 12 });

@@ -110,7 +110,9 @@ describeInBrowser('the console', () => {
 
   test('a card dragged past a WIP limit springs back, and moves by keyboard once there is room', async () => {
     const { admin } = workspace;
-    await admin.config.patch({ workflow: { kanban: { wip_limits: [{ column: 'in_progress', limit: 1 }] } } });
+    await admin.config.update({
+      workflow: { kanban: { wip_limits: [{ column: 'in_progress', limit: 1 }] } },
+    });
     for (const id of ['first', 'second'])
       await admin.tasks.create({ id, title: `The ${id}`, assigned_to: 'ana' });
     await workspace.as('ana').tasks.start('first');

@@ -59,7 +59,7 @@ describe("the user's own blueprints", () => {
     symlinkSync(join(dataDir, 'outside.yaml'), join(folder, 'outside.yaml'));
 
     const listed = [];
-    for await (const { name, source } of admin.workflows.blueprints()) listed.push(`${name} ${source}`);
+    for await (const { name, source } of admin.workflows.allBlueprints()) listed.push(`${name} ${source}`);
     expect(listed).toEqual([
       'bug-fix user',
       'feature-pipeline builtin',

@@ -37,8 +37,8 @@ test('the list and the live stream filter alike, and show nothing of another wor
     [{ type: ['task.closed', 'task.reassigned'] }, ['a task.reassigned', 'b cancelled']],
     [{ type: 'task.*', task_id: 'b' }, ['b created', 'b cancelled', 'b cancelled']],
     [{ project: 'billing', type: 'task.created' }, ['a created']],
-    [{ assignee: 'ana' }, ['a created', 'a assigned', 'a task.reassigned']],
-    [{ assignee: 'ben' }, ['a task.reassigned', 'a task.commented']],
+    [{ assigned_to: 'ana' }, ['a created', 'a assigned', 'a task.reassigned']],
+    [{ assigned_to: 'ben' }, ['a task.reassigned', 'a task.commented']],
   ];
   const readers = await Promise.all(cases.map(([filter]) => follow(admin, filter)));
   await (

@@ -8,7 +8,7 @@ afterAll(() => baton.stop());
 
 test('assignments by name and by strategy do not deadlock with a WIP limit or with registrations', async () => {
   const { admin, sql } = await newWorkspace(baton.env);
-  await admin.config.patch({
+  await admin.config.update({
     workflow: { kanban: { wip_limits: [{ column: 'ready', limit: 50 }], enforce_wip: true } },
   });
   await admin.agents.create({ id: 'ana', capacity: 50, presence: 'available' });
