@@ -61,7 +61,12 @@ whenChanged(['package-lock.json'], 'node_modules/.baton-stamp', 'Installing pack
 
 const { include: sources } = JSON.parse(readFileSync(at('tsconfig.json'), 'utf8'));
 whenChanged(
-  [...sources.filter((folder) => existsSync(at(folder))), 'tsconfig.json', 'package-lock.json'],
+  [
+    ...sources.filter((folder) => existsSync(at(folder))),
+    'scripts/bundle.js',
+    'tsconfig.json',
+    'package-lock.json',
+  ],
   'dist/.stamp',
   'Building',
   () => {
@@ -69,7 +74,7 @@ whenChanged(
     for (const name of built.filter((name) => name !== 'web')) rmSync(at('dist', name), { recursive: true });
     // Types are checked by `npm run lint`, and their declarations are written only for a package.
     run(process.execPath, [at('node_modules/typescript/bin/tsc'), '--noCheck', '--declaration', 'false']);
-    run(process.execPath, [at('scripts/bundle-workflows.js')]);
+    run(process.execPath, [at('scripts/bundle.js')]);
   },
 );
 

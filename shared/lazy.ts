@@ -1,7 +1,4 @@
-/**
- * Builds a value when it is first asked for. Every workflow instance evaluates its modules anew,
- * so schemas that the workflow bundle can reach are wrapped in this.
- */
+/** Builds a value when it is first asked for, so that a command or a workflow pays only for the schemas that it uses. */
 export function lazy<T extends object>(build: () => T): () => T {
   let value: T | undefined;
   return () => (value ??= build());

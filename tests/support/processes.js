@@ -49,8 +49,11 @@ export function start(command, args, { env, input, cwd = ROOT, account } = {}) {
   };
 }
 
-export const startBaton = (args, options) =>
-  start(process.execPath, [`${ROOT}bin/baton.js`, ...args], options);
+export function startBaton(args, options) {
+  // Node would parse a machine's extra certificates at every start, and no test reaches outside.
+  const env = { NODE_EXTRA_CA_CERTS: undefined, ...options?.env };
+  return start(process.execPath, [`${ROOT}bin/baton.js`, ...args], { ...options, env });
+}
 
 /** Runs the `baton` command to its end. */
 export const baton = (args, options) => startBaton(args, options).ended;

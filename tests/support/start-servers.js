@@ -18,6 +18,8 @@ function quickestFolder() {
 /** One Postgres, one Temporal, one worker and one API for all system tests. Each test file gets a workspace of its own. */
 export default async function startServers() {
   const dataDir = mkdtempSync(join(quickestFolder(), 'baton-test-'));
+  // Temporal then collects its garbage a quarter as often, which leaves more of the cores to the tests.
+  process.env.GOGC ??= '400';
   const running = [];
   globalThis.batonServers = { dataDir, running };
   process.once('SIGINT', () => stopServers().finally(() => process.exit(130)));

@@ -1,3 +1,0 @@
-import { writeWorkflowBundle } from '../dist/worker/bundle.js';
-
-await writeWorkflowBundle();
