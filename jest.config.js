@@ -2,6 +2,7 @@ const sources = {
   transform: {
     '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }],
   },
+  testEnvironment: '<rootDir>/tests/support/environment.js',
   extensionsToTreatAsEsm: ['.ts'],
   // Sources import each other by the names that they have once built.
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
