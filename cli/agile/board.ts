@@ -28,11 +28,13 @@ function section(heading: string, count: number, cards: Card[], aside: (card: Ca
 
 function boardText({ columns, off_board }: Board): string {
   const sections = columns.map(({ column, count, wip_count, limit, wip_state, tasks }) => {
-    const load =
-      limit === null
-        ? ''
-        : `, limit ${String(wip_count)}/${limit}${wip_state === 'under' ? '' : ` ${wip_state}`}`;
-    return section(`${column} (${count}${load})`, count, tasks, (card) => card.assigned_to);
+    const load = [
+      count,
+      limit !== null && wip_count !== count && `${String(wip_count)} on the whole board`,
+      limit !== null && `limit ${limit}`,
+      limit !== null && wip_state !== 'under' && wip_state,
+    ].filter((part) => part !== false);
+    return section(`${column} (${load.join(', ')})`, count, tasks, (card) => card.assigned_to);
   });
   if (off_board.count > 0)
     sections.push(
@@ -95,7 +97,7 @@ export function addConfigCommand(program: Command): void {
       const client = clientFor(config).config;
       const result = await (file === undefined
         ? client.get()
-        : client.patch((await readObject(file)) as ConfigPatch));
+        : client.update((await readObject(file)) as ConfigPatch));
       print(config, result, configText);
       warn(result.warnings);
     });

@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import type { FollowOptions } from '../../client/events/follow.js';
 import type { BatonEvent } from '../../shared/events/event.js';
 import { eventQuerySchema } from '../../shared/events/listing.js';
+import { EVENT_TYPES } from '../../shared/events/types.js';
 import { messageOf } from '../../shared/setup-error.js';
 import { apiCommand, clientFor, print } from '../api-command.js';
 import { addFieldOptions, fieldsGiven } from '../field-options.js';
@@ -12,11 +13,14 @@ import { CSV, printCsv } from './csv.js';
 import { addWebhookCommands } from './webhooks.js';
 
 const SHOWN_BY_DEFAULT = 20;
+const TYPE_WIDTH = Math.max(...EVENT_TYPES.map((type) => type.length));
 
 function eventLine(event: BatonEvent): string {
   const { at, type, task_id, actor, data } = event;
   const details = task_id === null ? plain(data) : eventGist(event);
-  return [chalk.dim(time(at)), type.padEnd(20), task_id, plain(actor), details].filter(Boolean).join('  ');
+  return [chalk.dim(time(at)), type.padEnd(TYPE_WIDTH), task_id ?? '-', plain(actor), details]
+    .filter(Boolean)
+    .join('  ');
 }
 
 async function follow(command: Command, query: FollowOptions): Promise<void> {

@@ -21,7 +21,7 @@ import { changeConfig } from './config.js';
 
 const MAX_TEMPLATES = 100;
 
-/** The built-in ones, then the workspace's own by name. */
+/** The built-in ones, and the workspace's own. */
 export async function listTemplates(db: Queries, workspace: string): Promise<Template[]> {
   const rows = await db.rows<{ template: Template }>(
     sql`select template from templates where workspace = ${workspace} order by name`,

@@ -179,8 +179,14 @@ test('the command line shows the board and moves a card', async () => {
   expect((await workspace.cli(['board', 'move', 'card', 'ready', '--assignee', 'ana'])).stdout).toContain(
     'assigned',
   );
+  await workspace.admin.config.update({
+    workflow: { kanban: { wip_limits: [{ column: 'ready', limit: 3 }] } },
+  });
   expect((await workspace.cli(['board', '--limit', '5'])).stdout).toContain(
-    'ready (1)\n  card  Repair \\u001b[31mit  ana',
+    'ready (1, limit 3)\n  card  Repair \\u001b[31mit  ana',
+  );
+  expect((await workspace.cli(['board', '--project', 'other'])).stdout).toContain(
+    'ready (0, 1 on the whole board, limit 3)',
   );
   expect((await workspace.cli(['board', 'flow', '--days', '2'])).stdout).toContain('Throughput: 0 tasks');
 });

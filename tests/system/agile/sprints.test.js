@@ -54,7 +54,7 @@ test('a sprint is planned, run and completed, and what is unfinished goes into t
   await finish(workspace, 'a');
   await tasks.delete('d');
   await sprintWhen(workspace, id, ({ task_ids }) => task_ids.length === 3);
-  expect((await board.get({ sprint: id })).columns.map(({ count }) => count)).toEqual([0, 2, 0, 0, 1]);
+  expect((await board.get({ sprint_id: id })).columns.map(({ count }) => count)).toEqual([0, 2, 0, 0, 1]);
 
   const next = await sprints.create();
   expect(await codeOf(sprints.carryOver(next.id, { from: id }))).toBe('invalid_transition');
