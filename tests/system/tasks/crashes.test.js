@@ -29,9 +29,10 @@ beforeAll(async () => {
 });
 
 afterAll(async () => {
-  await temporal.connection.close();
-  await baton.stop();
-  await Promise.all([server.stop(), postgres.stop()]);
+  // The servers would outlive the tests, so they are stopped even if the set-up failed halfway.
+  await temporal?.connection.close();
+  await baton?.stop();
+  await Promise.all([server?.stop(), postgres?.stop()]);
   rmSync(dataDir, { recursive: true });
 });
 
