@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { cachePath } from '../embedded/wheels.js';
+import { cachePath } from '../embedded/cache.js';
 
 /** Java libraries that the tests or the benchmark run. Maven fetches them the first time, into the user's cache. */
 export interface Jars {

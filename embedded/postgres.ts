@@ -22,6 +22,13 @@ export interface EmbeddedPostgres extends ServerProcess {
   url: string;
 }
 
+export interface PostgresOptions {
+  /** Default: a free one. */
+  port?: number;
+  /** Told of downloads. */
+  progress?: (message: string) => void;
+}
+
 const NOBODY = { uid: 65_534, gid: 65_534 };
 
 /** Postgres refuses to run as root. */
@@ -76,15 +83,19 @@ async function initialise(home: string, bin: string, account: Account | undefine
 }
 
 /** Starts the data folder's own Postgres on loopback, setting it up the first time. */
-export async function startPostgres(dataDir: string, port?: number): Promise<EmbeddedPostgres> {
+export async function startPostgres(
+  dataDir: string,
+  { port, progress = console.error }: PostgresOptions = {},
+): Promise<EmbeddedPostgres> {
   const home = join(dataDir, 'postgres');
   const data = join(home, 'data');
   const lockFile = join(data, 'postmaster.pid');
   const account = unprivilegedAccount();
-  const bin = postgresBinaries(account);
+  const firstStart = !existsSync(data);
+  const bin = await postgresBinaries({ account, firstStart, progress });
 
   await stopServer(dataDir, 'Postgres');
-  if (!existsSync(data)) await initialise(home, bin, account);
+  if (firstStart) await initialise(home, bin, account);
   // A data folder that was copied or restored by root has lost its owner.
   if (account && statSync(data).uid !== account.uid)
     spawnSync('chown', ['-R', `${account.uid}:${account.gid}`, home]);

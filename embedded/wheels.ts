@@ -1,12 +1,7 @@
-import { execFile } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { chmod, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { promisify } from 'node:util';
+import { readdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { unzipSync } from 'fflate';
-
-export const run = promisify(execFile);
+import { assertChecksum, installProgram, run } from './cache.js';
 
 /** A program that is published as a Python wheel. */
 export interface Wheel {
@@ -17,33 +12,7 @@ export interface Wheel {
   sha256: Record<string, string>;
 }
 
-export const PLATFORM = `${process.platform}-${process.arch}`;
-
-export function cachePath(...parts: string[]): string {
-  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
-  return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'baton', ...parts);
-}
-
-export function assertChecksum(bytes: Uint8Array, expected: string | undefined, what: string): void {
-  if (createHash('sha256').update(bytes).digest('hex') !== expected)
-    throw new Error(`${what} does not have the expected SHA-256`);
-}
-
-/** Has `produce` write a program in a scratch folder, then moves it into place, so that `target` is whole or missing. */
-export async function installProgram(
-  target: string,
-  produce: (scratch: string) => Promise<string>,
-): Promise<void> {
-  await mkdir(dirname(target), { recursive: true });
-  const scratch = await mkdtemp(join(dirname(target), 'partial-'));
-  try {
-    const produced = await produce(scratch);
-    await chmod(produced, 0o755);
-    await rename(produced, target);
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
-}
+const PLATFORM = `${process.platform}-${process.arch}`;
 
 async function findPip(): Promise<[string, ...string[]]> {
   const candidates: [string, ...string[]][] = [['python3', '-m', 'pip'], ['pip3'], ['pip']];

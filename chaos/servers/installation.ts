@@ -77,7 +77,7 @@ export async function install(options: InstallationOptions, teardown: Teardown):
   let databaseUrl = '';
   const postgresPort = await lastingPort();
   const postgres = add('postgres', async () => {
-    const started = await startPostgres(dataDir, postgresPort);
+    const started = await startPostgres(dataDir, { port: postgresPort });
     databaseUrl = started.url;
     return launched(started);
   });

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { cp } from 'node:fs/promises';
 import { join } from 'node:path';
-import { cachePath, installProgram, run } from '../../embedded/wheels.js';
+import { cachePath, installProgram, run } from '../../embedded/cache.js';
 import { messageOf, SetupError } from '../../shared/setup-error.js';
 
 const MODULE = 'go.temporal.io/server';

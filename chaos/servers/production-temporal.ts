@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import type { Client } from '@temporalio/client';
 import proto from '@temporalio/proto';
 import { LOOPBACK } from '../../embedded/ports.js';
-import { run } from '../../embedded/wheels.js';
+import { run } from '../../embedded/cache.js';
 import type { ProductionBuild } from './production-build.js';
 import { lastingPort, launch } from './program.js';
 import type { Launched } from './server.js';

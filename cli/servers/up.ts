@@ -19,7 +19,7 @@ const progress = (message: string) => console.log(chalk.dim(`${message}…`));
 
 async function embedPostgres(folder: DataFolder, { teardown, watch }: Lifetime): Promise<Environment> {
   progress('Starting Postgres');
-  const postgres = await startPostgres(folder.path);
+  const postgres = await startPostgres(folder.path, { progress });
   teardown.add(() => postgres.stop());
   watch(postgres.crashed);
   return { DATABASE_URL: postgres.url };

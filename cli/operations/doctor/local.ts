@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { apiSettings } from '../../../api/settings.js';
 import { temporalSettings } from '../../../client/signals/connection.js';
 import { assertPortFree } from '../../../embedded/ports.js';
-import { postgresPackage } from '../../../embedded/postgres-binaries.js';
+import { assertPostgresAvailable } from '../../../embedded/postgres-binaries.js';
 import { installedTemporal } from '../../../embedded/temporal-binary.js';
 import { assertTemporalPortsFree } from '../../../embedded/temporal.js';
 import { oidcSettings } from '../../../shared/access/oidc-settings.js';
@@ -57,8 +57,8 @@ export function examineDataFolder(env: Environment): Verdict {
 /** Whether `baton up` could start the servers that no setting names. Nothing is started or downloaded. */
 export async function checkEmbedded(checkup: Checkup, env: Environment): Promise<void> {
   if (!env.DATABASE_URL) {
-    await checkup.check('Postgres', () => {
-      postgresPackage();
+    await checkup.check('Postgres', async () => {
+      await assertPostgresAvailable();
       return ok('Embedded, and not running');
     });
     await checkup.check('API port', async () => {

@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, w
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { cachePath } from '../../../embedded/wheels.js';
+import { cachePath } from '../../../embedded/cache.js';
 import { newWorkspace, taskWhen, until } from '../../support/baton.js';
 import { baton, ROOT, start, startBaton } from '../../support/processes.js';
 

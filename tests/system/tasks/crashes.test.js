@@ -142,7 +142,7 @@ test('without Postgres, requests get 503 that gives nothing away, and a signal a
   expect([status, body.detail]).toEqual([503, 'The database cannot be reached. Try again shortly.']);
   expect(await isReady()).toBe(false);
 
-  postgres = await startPostgres(dataDir, Number(new URL(postgres.url).port));
+  postgres = await startPostgres(dataDir, { port: Number(new URL(postgres.url).port) });
   await until(isReady);
   expect(await workspace.as('ana').tasks.block(id)).toMatchObject({
     status: 'blocked',
