@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path';
 import { baton } from '../../support/processes.js';
 
 const hasMicromamba = spawnSync('micromamba', ['--version']).status === 0;
-const withMicromamba = hasMicromamba ? test : test.skip;
+const describeWithMicromamba = hasMicromamba ? describe : describe.skip;
 
 let folder, offline, first;
 
@@ -43,8 +43,10 @@ test('a later start does not try the download again', async () => {
   expect(attempts()).toHaveLength(1);
 });
 
-withMicromamba("conda-forge's build is preferred, and opens a data folder of the other", async () => {
-  expect(lastBuild()).not.toMatch(/conda/);
-  expect(await migrate()).toMatchObject({ code: 0, stdout: 'The database is up to date.\n' });
-  expect(lastBuild()).toMatch(/PostgreSQL 18\..*conda/);
+describeWithMicromamba('on a machine with micromamba', () => {
+  test("conda-forge's build is preferred, and opens a data folder of the other", async () => {
+    expect(lastBuild()).not.toMatch(/conda/);
+    expect(await migrate()).toMatchObject({ code: 0, stdout: 'The database is up to date.\n' });
+    expect(lastBuild()).toMatch(/PostgreSQL 18\..*conda/);
+  });
 });
