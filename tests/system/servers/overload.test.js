@@ -12,6 +12,7 @@ beforeAll(async () => {
   baton = await startSeparateBaton({ BATON_MAX_COMMANDS: '8', BATON_DRAIN_SECONDS: '3' });
   workspace = await newWorkspace(baton.env);
 });
+afterEach(() => void baton.worker.signal('SIGCONT'));
 afterAll(() => baton.stop());
 
 const inFlight = (count) =>
@@ -105,14 +106,20 @@ test('a chunked body that turns out to be small does not count as large while it
 test('requests that were pipelined on a connection that drops give their places back', async () => {
   const { id } = await taskIn(workspace, 'assigned');
   const head = `HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer ${baton.env.BATON_ADMIN_KEY}\r\nbaton-workspace: ${workspace.id}`;
+  const note = '{"note": "blocks"}';
+  const blocker = `POST /api/v1/tasks/${id}/comment ${head}\r\ncontent-type: application/json\r\ncontent-length: ${note.length}\r\n\r\n${note}`;
   const read = async () => (await workspace.http('GET', '/me')).status;
   baton.worker.signal('SIGSTOP');
-  const socket = connect(Number(new URL(workspace.url).port), '127.0.0.1').on('error', () => undefined);
-  socket.write(`POST /api/v1/tasks/${id}/start ${head}\r\ncontent-length: 0\r\n\r\n`);
-  socket.write(`GET /api/v1/me ${head}\r\n\r\n`.repeat(1100));
-  await until(async () => (await read()) === 429);
+  const sockets = [];
+  // Node stops reading a connection once answers pile up, so each gets only what fits in one read.
+  while (sockets.length < 4) {
+    const socket = connect(Number(new URL(workspace.url).port), '127.0.0.1').on('error', () => undefined);
+    socket.write(blocker + `GET /api/v1/me ${head}\r\n\r\n`.repeat(300));
+    await inFlight(sockets.push(socket));
+  }
+  expect(await read()).toBe(429);
 
-  socket.destroy();
+  for (const socket of sockets) socket.destroy();
   await until(async () => (await read()) === 200);
   baton.worker.signal('SIGCONT');
   await inFlight(0);
