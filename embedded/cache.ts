@@ -35,6 +35,7 @@ export async function installProgram(
       if (!existsSync(target)) throw error;
     });
   } finally {
-    await rm(scratch, { recursive: true, force: true });
+    // A download that was just stopped may still be writing.
+    await rm(scratch, { recursive: true, force: true, maxRetries: 5 });
   }
 }

@@ -27,6 +27,8 @@ export interface PostgresOptions {
   port?: number;
   /** Told of downloads. */
   progress?: (message: string) => void;
+  /** Ends a download. */
+  signal?: AbortSignal;
 }
 
 const NOBODY = { uid: 65_534, gid: 65_534 };
@@ -85,14 +87,14 @@ async function initialise(home: string, bin: string, account: Account | undefine
 /** Starts the data folder's own Postgres on loopback, setting it up the first time. */
 export async function startPostgres(
   dataDir: string,
-  { port, progress = console.error }: PostgresOptions = {},
+  { port, progress = console.error, signal }: PostgresOptions = {},
 ): Promise<EmbeddedPostgres> {
   const home = join(dataDir, 'postgres');
   const data = join(home, 'data');
   const lockFile = join(data, 'postmaster.pid');
   const account = unprivilegedAccount();
   const firstStart = !existsSync(data);
-  const bin = await postgresBinaries({ account, firstStart, progress });
+  const bin = await postgresBinaries({ account, firstStart, progress, signal });
 
   await stopServer(dataDir, 'Postgres');
   if (firstStart) await initialise(home, bin, account);

@@ -27,6 +27,7 @@ async function findPip(): Promise<[string, ...string[]]> {
 export async function installFromWheel(
   { project, version, program, sha256 }: Wheel,
   target: string,
+  signal?: AbortSignal,
 ): Promise<void> {
   if (!sha256[PLATFORM]) throw new Error(`there is no wheel for ${PLATFORM}`);
   const [pip, ...args] = await findPip();
@@ -40,7 +41,7 @@ export async function installFromWheel(
       scratch,
       `${project}==${version}`,
     ];
-    await run(pip, [...args, ...download]).catch((cause: unknown) => {
+    await run(pip, [...args, ...download], { signal }).catch((cause: unknown) => {
       throw new Error(`pip could not download ${project}`, { cause });
     });
     const [name = ''] = await readdir(scratch);

@@ -34,6 +34,8 @@ export interface Lifetime {
   teardown: Teardown;
   /** Ends the process, with an error, if this promise rejects. */
   watch: (failure: Promise<unknown>) => void;
+  /** Aborted by a stop, for the steps of a start that are long, and safe to cut short. */
+  stopping: AbortSignal;
 }
 
 export function stopSecondsOf(env: Environment): number {
@@ -48,22 +50,26 @@ function exitUnlessStoppedIn(seconds: number): void {
   }, seconds * 1000).unref();
 }
 
-/** Runs a server until it is told to stop or a part of it fails. A stop waits for the start, so neither cuts the other short. */
+/** Runs a server until it is told to stop or a part of it fails. A stop waits for the start to end, so that nothing is left running. */
 export async function runUntilStopped(
   start: (lifetime: Lifetime) => Promise<void>,
   onStopping?: () => void,
 ): Promise<void> {
   const stopSeconds = stopSecondsOf(process.env);
   const teardown = new Teardown();
+  const stop = new AbortController();
   let watch: Lifetime['watch'] = () => undefined;
   const ended = new Promise<void>((resolve, reject) => {
     watch = (failure) => void failure.catch(reject);
     // These stay installed: npm passes Ctrl-C on, so it arrives twice.
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
   });
-  // The deadline runs from the signal, so that it also ends a start that hangs.
   ended.then(
-    () => exitUnlessStoppedIn(stopSeconds),
+    () => {
+      stop.abort();
+      // The deadline runs from the signal, so that it also ends a start that hangs.
+      exitUnlessStoppedIn(stopSeconds);
+    },
     () => undefined,
   );
   // The terminal may be gone by the time that the stop has something to say.
@@ -73,7 +79,10 @@ export async function runUntilStopped(
   collectDefaultMetrics({ eventLoopMonitoringPrecision: 500 });
 
   try {
-    await start({ teardown, watch });
+    await start({ teardown, watch, stopping: stop.signal }).catch((error: unknown) => {
+      // Ctrl-C also reaches the programs that the start is running. That is no failure.
+      if (!stop.signal.aborted) throw error;
+    });
     await ended;
     onStopping?.();
   } finally {

@@ -17,9 +17,12 @@ import { adminKeyOf, type Lifetime, runUntilStopped, withAccount } from './proce
 
 const progress = (message: string) => console.log(chalk.dim(`${message}…`));
 
-async function embedPostgres(folder: DataFolder, { teardown, watch }: Lifetime): Promise<Environment> {
+async function embedPostgres(
+  folder: DataFolder,
+  { teardown, watch, stopping }: Lifetime,
+): Promise<Environment> {
   progress('Starting Postgres');
-  const postgres = await startPostgres(folder.path, { progress });
+  const postgres = await startPostgres(folder.path, { progress, signal: stopping });
   teardown.add(() => postgres.stop());
   watch(postgres.crashed);
   return { DATABASE_URL: postgres.url };
@@ -28,10 +31,10 @@ async function embedPostgres(folder: DataFolder, { teardown, watch }: Lifetime):
 async function embedTemporal(
   env: Environment,
   folder: DataFolder,
-  { teardown, watch }: Lifetime,
+  { teardown, watch, stopping }: Lifetime,
 ): Promise<Environment> {
   const port = embeddedTemporalPort(env);
-  const binary = await findTemporal(env, progress);
+  const binary = await findTemporal(env, progress, stopping);
   progress('Starting Temporal');
   const temporal = await startTemporal(folder.path, {
     binary,
