@@ -25,7 +25,7 @@ const runSchema = pullSchema.pick({ type: true, project: true, channel: true }).
     .max(3600)
     .optional()
     .describe('How long Ctrl-C waits for the programs: 10 unless given'),
-  max_turns: z.int().min(1).optional(),
+  max_turns: z.int().min(1).optional().describe('Turns in one run, for a task that sets none'),
 });
 
 /** Found before any task is taken. Otherwise a typo would fail every task in the pool. */

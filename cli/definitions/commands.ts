@@ -79,7 +79,7 @@ function addFileCommands(workflow: Command): void {
     'export <workflow>',
     'Print a workflow (an id, a name or a file) as YAML or Mermaid',
   )
-    .addOption(new Option('--format <format>').choices(EXPORT_FORMATS).default('yaml'))
+    .addOption(new Option('--format <format>', 'what to print').choices(EXPORT_FORMATS).default('yaml'))
     .action(async (reference: string, { format }: { format: ExportFormat }) => {
       const content = isFile(reference)
         ? (await DefinitionFile.read(reference)).content()

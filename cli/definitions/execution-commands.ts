@@ -88,7 +88,7 @@ export function addExecutionCommands(workflow: Command): void {
   ).action((id: string) => follow(watch, clientFor(watch), id));
 
   const cancel = apiCommand(workflow, 'cancel <execution>', 'Cancel an execution and its open tasks')
-    .option('--reason <text>')
+    .option('--reason <text>', 'why, kept with the execution')
     .action(async (id: string, { reason }: { reason?: string }) =>
       print(cancel, await clientFor(cancel).executions.cancel(id, { reason }), executionLine),
     );

@@ -31,9 +31,9 @@ function addAgentCommands(program: Command): Command {
     kind: 'agent',
     description: 'Register the people and programs that do tasks',
     fields: newAgentSchema.extend({
-      skills: z.array(z.string()),
-      secondary_skills: z.array(z.string()),
-      capacity: z.unknown(),
+      skills: z.array(z.string()).describe('Skill ids. A file can give each a proficiency'),
+      secondary_skills: z.array(z.string()).describe('Like skills, with a weight of their own in a score'),
+      capacity: z.unknown().describe('Tasks at once: a number, or JSON with one for each channel'),
     }),
     updateFields: presenceChangeSchema.pick({ reject_pending_offers: true }),
     filters: agentQuerySchema,

@@ -40,8 +40,8 @@ export const DEFAULT_CARDS = 50;
 
 export const boardQuerySchema = z
   .strictObject({
-    project: shortText(128),
-    assigned_to: agentId(),
+    project: shortText(128).describe('Only the tasks of this project'),
+    assigned_to: agentId().describe('Only the tasks of this agent'),
     sprint_id: id().describe('Only the tasks of this sprint'),
     limit: queryNumber(z.int().min(0).max(500)).describe(
       `Cards in each column: ${DEFAULT_CARDS} unless given`,

@@ -34,15 +34,19 @@ export const SPRINT_SIGNALS = {
     fields: () =>
       optional({
         to: choice(SPRINT_STATUSES).describe('Refuse unless this is the next status'),
-        start_date: instant('midnight'),
-        end_date: instant('midnight'),
+        start_date: instant('midnight').describe('Default: when the sprint becomes active'),
+        end_date: instant('midnight').describe('Default: when the sprint is completed'),
       }),
   },
   event: {
     summary: 'Tell an active sprint of an outside event',
     fields: () => ({
       name: shortText(128),
-      ...optional({ payload: sized(z.record(z.string(), z.unknown()), 8 * KB) }),
+      ...optional({
+        payload: sized(z.record(z.string(), z.unknown()), 8 * KB).describe(
+          'A JSON object that goes with the event',
+        ),
+      }),
     }),
   },
   ceremony_due: {

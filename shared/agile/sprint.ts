@@ -12,9 +12,9 @@ export const newSprintSchema = z.strictObject(
   optional({
     id: id().describe('Default: sprint-<number>'),
     name: shortText(256).describe('Default: Sprint <number>'),
-    goal: sized(z.string(), 4 * KB),
+    goal: sized(z.string(), 4 * KB).describe('What the sprint is meant to achieve'),
     sprint_number: z.int().min(1).max(MAX_SPRINT_NUMBER).describe('Default: one more than the highest'),
-    duration_days: durationDays,
+    duration_days: durationDays.describe("Default: as the workspace's sprint settings say"),
     department: shortText(128).describe('Whose ceremony policy applies'),
     project: shortText(128).describe('Of its meeting tasks'),
     budget: amount().describe("Default: the sum of its tasks' budget_limit"),

@@ -35,7 +35,7 @@ export const newWebhookSchema = z.strictObject({
     )
     .nullish()
     .describe('Types, or families like "task.*". Every event unless given.'),
-  description: shortText(256).nullish(),
+  description: shortText(256).nullish().describe('What the webhook is for'),
 });
 
 export const webhookChangesSchema = newWebhookSchema.partial();

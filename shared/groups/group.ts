@@ -19,10 +19,14 @@ const assignmentSchema = z.strictObject({
 });
 
 export const newGroupSchema = z.strictObject({
-  assignments: z.array(assignmentSchema).min(1).max(MAX_GROUP_SIZE),
+  assignments: z
+    .array(assignmentSchema)
+    .min(1)
+    .max(MAX_GROUP_SIZE)
+    .describe('The tasks, as [{task_id, agent_id?, …}]'),
   ...optional({
-    group_id: id(),
-    max_concurrency: z.int().min(1).max(MAX_GROUP_SIZE),
+    group_id: id().describe('Default: generated'),
+    max_concurrency: z.int().min(1).max(MAX_GROUP_SIZE).describe('Tasks at once. Default: all'),
     fail_fast: z.boolean().describe('The first run that fails or times out cancels the rest'),
     request_id: requestId(),
   }),

@@ -29,24 +29,26 @@ const capacity = z.preprocess(
 );
 
 export const newAgentSchema = z.strictObject({
-  id: agentId(),
+  id: agentId().describe('What tasks and keys call the agent'),
   ...optional({
-    name: shortText(128),
+    name: shortText(128).describe('Default: the id'),
     sid: sid('agent'),
     kind: choice(KINDS),
     status: choice(AGENT_STATUSES).describe('Only an active agent is given work'),
-    role: shortText(128),
+    role: shortText(128).describe("Compared with a task's required_role"),
     level: choice(LEVELS),
-    reports_to: agentId(),
+    reports_to: agentId().describe('Their manager, for the hierarchical strategy'),
     skills: skills.describe('Each an id, or {id, proficiency, tags}'),
-    secondary_skills: skills,
-    attributes: jsonObject(),
-    presence: reference(),
+    secondary_skills: skills.describe('Like skills, with a weight of their own in a score'),
+    attributes: jsonObject().describe('Facts about the agent, which expressions can read'),
+    presence: reference().describe('Where the agent is, by id, SID or name'),
     presence_after_work: reference().describe(
       'Stops new offers, and moves the agent there once their work is done',
     ),
     capacity: capacity.describe('Tasks at once, by channel. A number alone is for the default channel.'),
-    disabled_channels: distinctList(reference(), 50),
+    disabled_channels: distinctList(reference(), 50).describe(
+      'Channels on which the agent is offered nothing',
+    ),
     heartbeat_timeout_seconds: seconds().describe(
       'Without a heartbeat for this long, the agent goes offline',
     ),
@@ -78,9 +80,9 @@ export const agentSchema = namedSchema().extend({
 
 export const agentQuerySchema = z
   .strictObject({
-    presence: reference(),
-    available: queryFlag(),
-    queue: reference(),
+    presence: reference().describe('Only agents in this presence'),
+    available: queryFlag().describe('Only agents who are, or are not, in an available presence'),
+    queue: reference().describe('Only members of this queue'),
     expression: z.string().describe('Only agents for whom this is true'),
   })
   .partial()

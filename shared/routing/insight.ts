@@ -33,11 +33,11 @@ export const simulationRequestSchema = newRouteSchema
   .extend(
     optional({
       route: reference().describe('A saved route. Or give a configuration.'),
-      attributes: jsonObject(),
-      type: taskType(),
+      attributes: jsonObject().describe("The task's attributes"),
+      type: taskType().describe("The task's type"),
       priority: choice(PRIORITIES),
-      project: shortText(128),
-      channel: reference(),
+      project: shortText(128).describe("The task's project"),
+      channel: reference().describe("The task's channel"),
       at: instant().describe('When the task would be created. Default: now'),
     }),
   );

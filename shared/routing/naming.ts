@@ -20,14 +20,21 @@ export const reference = lazy(() => shortText(128));
 
 export function sid(kind: Kind) {
   const prefix = SID_PREFIXES[kind];
-  return z.string().regex(new RegExp(`^${prefix}[0-9a-fA-F]{32}$`), {
-    error: ({ input }) =>
-      `${quote(input)} is not "${prefix}" and 32 hex digits. Leave it out to have one made.`,
-  });
+  return z
+    .string()
+    .regex(new RegExp(`^${prefix}[0-9a-fA-F]{32}$`), {
+      error: ({ input }) =>
+        `${quote(input)} is not "${prefix}" and 32 hex digits. Leave it out to have one made.`,
+    })
+    .describe('The id that the TaskRouter API knows it by. Default: generated');
 }
 
-/** Give an id, a name or both: each defaults to the other. */
-export const namingFields = (kind: Kind) => optional({ id: id(), name: shortText(128), sid: sid(kind) });
+export const namingFields = (kind: Kind) =>
+  optional({
+    id: id().describe('Default: made from the name'),
+    name: shortText(128).describe('Default: the id'),
+    sid: sid(kind),
+  });
 
 export const namedSchema = lazy(() =>
   z.object({

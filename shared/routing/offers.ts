@@ -36,14 +36,18 @@ export const offerSchema = z.object({
 });
 
 export const offerQuerySchema = z
-  .strictObject({ agent: agentId(), task_id: id(), status: queryChoices(OFFER_STATUSES) })
+  .strictObject({
+    agent: agentId().describe('Only offers to this agent'),
+    task_id: id().describe('Only offers of this task'),
+    status: queryChoices(OFFER_STATUSES),
+  })
   .partial()
   .extend(pageFields());
 
 export const rejectionSchema = z.strictObject(
   optional({
     actor: agentId(),
-    reason: sized(z.string(), 4 * KB),
+    reason: sized(z.string(), 4 * KB).describe('Why, kept with the offer'),
     presence: reference().describe('Where the agent goes next'),
   }),
 );

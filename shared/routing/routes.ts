@@ -19,7 +19,11 @@ export const newRouteSchema = z.strictObject({
   ...namingFields('route'),
   configuration: configurationSchema,
   ...optional({
-    offer_timeout_seconds: z.number().positive().max(86_400),
+    offer_timeout_seconds: z
+      .number()
+      .positive()
+      .max(86_400)
+      .describe(`How long an offer stays open. Default: ${DEFAULT_OFFER_TIMEOUT_SECONDS}`),
     wrap_up_timeout_seconds: seconds().describe('Work that has been wrapping up this long is handed in'),
     step_clock: choice(STEP_CLOCKS).describe(
       "step: a timeout runs from entering the step. task_age: timeouts add up on the task's age.",

@@ -17,12 +17,15 @@ export const newPresenceSchema = z.strictObject({
 export const presenceSchema = namedSchema().extend({ available: z.boolean() });
 
 export const newChannelSchema = z.strictObject({
-  id: z.string().regex(/^[A-Za-z_$][\w$]{0,63}$/, {
-    error: ({ input }) =>
-      `${quote(input)} is not a channel's id. Use letters, digits, "_" and "$", and no digit first.`,
-  }),
+  id: z
+    .string()
+    .regex(/^[A-Za-z_$][\w$]{0,63}$/, {
+      error: ({ input }) =>
+        `${quote(input)} is not a channel's id. Use letters, digits, "_" and "$", and no digit first.`,
+    })
+    .describe('Letters, digits, _ and $, with no digit first'),
   ...optional({
-    name: shortText(128),
+    name: shortText(128).describe('Default: the id'),
     sid: sid('channel'),
     own_rotation: z
       .boolean()
@@ -46,7 +49,9 @@ export const routingSettingsSchema = z.strictObject({
     .boolean()
     .default(true)
     .describe('With false, an agent has one task at a time, on any channel'),
-  assignment: assignmentSettingsSchema().prefault({}),
+  assignment: assignmentSettingsSchema()
+    .prefault({})
+    .describe('The default strategy, and how it scores agents'),
 });
 
 export type NewPresence = z.infer<typeof newPresenceSchema>;

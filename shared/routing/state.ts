@@ -9,7 +9,7 @@ export const MAX_ROUTING_PRIORITY = 2 ** 31 - 1;
 /** The fields of a task that say how it is routed. */
 export const routingFields = lazy(() => ({
   route: reference().describe('The route to walk, by id, SID or name'),
-  channel: reference(),
+  channel: reference().describe("Which of an agent's capacities the task uses"),
   routing_target: z
     .strictObject(optional({ agent: reference(), queue: reference(), ignore_capacity: z.boolean() }))
     .refine(({ agent, queue }) => Boolean(agent) !== Boolean(queue), 'Name either an agent or a queue.')

@@ -13,21 +13,39 @@ import { amount, artifacts, newTaskFields, senderFields } from './fields.js';
 import { STATUSES } from './lifecycle.js';
 
 const none = () => ({});
-const reason = () => optional({ reason: sized(z.string(), 4 * KB) });
-const checkpoint = () => optional({ checkpoint: sized(z.unknown(), 64 * KB) });
+const reason = () => optional({ reason: sized(z.string(), 4 * KB).describe('Why, for the history') });
+const checkpoint = () =>
+  optional({
+    checkpoint: sized(z.unknown(), 64 * KB).describe('Whatever is needed to take the work up again'),
+  });
 const handIn = () =>
-  optional({ outcome: shortText(128), result: sized(z.unknown(), 256 * KB), artifacts: artifacts() });
-const round = () => optional({ review_round: z.int().min(0) });
-const authRequest = () => ({ ...reason(), ...optional({ timeout_seconds: seconds() }) });
-const failure = () => optional({ error: sized(z.string(), 16 * KB) });
+  optional({
+    outcome: shortText(128).describe("One of the task's possible_outcomes"),
+    result: sized(z.unknown(), 256 * KB).describe(
+      "Any JSON. It must fit the task's result_schema, if it has one",
+    ),
+    artifacts: artifacts().describe('What the work produced, as [{type, path}]'),
+  });
+const round = () =>
+  optional({ review_round: z.int().min(0).describe('Refuse unless this is the round in review') });
+const authRequest = () => ({
+  ...reason(),
+  ...optional({
+    timeout_seconds: seconds().describe('The task is cancelled if it is not authorized in this time'),
+  }),
+});
+const failure = () =>
+  optional({
+    error: sized(z.string(), 16 * KB).describe('What went wrong. Stored without paths, URLs and credentials'),
+  });
 const offer = () => optional({ offer_id: shortText(64).describe('Refuse unless this offer is still open') });
 const lease = () => optional({ lease_seconds: leaseSeconds() });
-const newAssignee = () => optional({ assignee: agentId() });
+const newAssignee = () => optional({ assignee: agentId().describe('Who is given the task') });
 const byStrategy = () =>
   optional({
     strategy: choice([...STRATEGY_NAMES, 'default']),
     require_all: z.boolean().describe('Makes the required skills and role filters, not only preferences'),
-    min_score: z.number().min(0).max(1),
+    min_score: z.number().min(0).max(1).describe('An agent who scores less is not chosen'),
   });
 
 /** Each command: what it is for, and its own fields. The signals, the REST routes and the CLI all come from here. */
@@ -85,7 +103,9 @@ export const COMMANDS = {
   edit: {
     summary: "Change the task's fields by a JSON merge patch",
     fields: () => ({
-      changes: sized(z.record(z.string(), z.unknown()), 512 * KB),
+      changes: sized(z.record(z.string(), z.unknown()), 512 * KB).describe(
+        'The fields to change. Null restores a default',
+      ),
       ...optional({
         replace: z
           .boolean()
@@ -95,15 +115,15 @@ export const COMMANDS = {
   },
   comment: {
     summary: "Add a note to the task's history",
-    fields: () => ({ note: sized(shortText(16 * KB), 16 * KB) }),
+    fields: () => ({ note: sized(shortText(16 * KB), 16 * KB).describe('The comment') }),
   },
   report: {
     summary: 'Report cost, progress or a checkpoint',
     fields: () => ({
       ...optional({
-        cost: amount(),
+        cost: amount().describe("Added to the task's cost"),
         end_lease: z.boolean().describe('Stay in progress, but no longer under a lease'),
-        progress: sized(z.unknown(), 4 * KB),
+        progress: sized(z.unknown(), 4 * KB).describe('Any JSON that says how far the work is'),
       }),
       ...checkpoint(),
     }),
@@ -122,7 +142,10 @@ export const COMMAND_NAMES = Object.keys(COMMANDS) as CommandName[];
 
 const envelopeFields = lazy(() => ({
   ...senderFields(),
-  ...optional({ expected_version: z.int().min(1), lease_id: shortText(128) }),
+  ...optional({
+    expected_version: z.int().min(1).describe('Refuse unless the task is at this version'),
+    lease_id: shortText(128).describe("Refuse unless this is the task's current lease"),
+  }),
 }));
 
 type Envelope = z.infer<z.ZodObject<ReturnType<typeof envelopeFields>>>;
