@@ -1,7 +1,8 @@
 import { createWriteStream } from 'node:fs';
 import { type FileHandle, link, open, rm } from 'node:fs/promises';
+import { pipeline as connect } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { createGunzip, createGzip, type Gunzip } from 'node:zlib';
+import { createGunzip, createGzip } from 'node:zlib';
 import { messageOf, SetupError } from '../../shared/setup-error.js';
 
 const GZIP_MAGIC = Buffer.from([0x1f, 0x8b]);
@@ -33,7 +34,8 @@ export async function writeBackupFile(path: string, content: AsyncIterable<strin
 async function bytesOf(file: FileHandle): Promise<AsyncIterable<Buffer>> {
   const { buffer: start } = await file.read(Buffer.alloc(2), 0, 2, 0);
   const bytes = file.createReadStream({ start: 0 });
-  return start.equals(GZIP_MAGIC) ? bytes.compose<Gunzip>(createGunzip()) : bytes;
+  // Errors reach whoever reads the result. With `compose`, Node 24 lets a late one go unhandled.
+  return start.equals(GZIP_MAGIC) ? connect(bytes, createGunzip(), () => undefined) : bytes;
 }
 
 /** A backup's lines, whether or not it is still compressed. A row's own line breaks are escaped, so CRLF does no harm. */
